@@ -1,0 +1,1 @@
+"""What people type, to typed values and back: numbers, dates, choices, tables, model text and reports."""

@@ -1,0 +1,109 @@
+"""Life data from a column, a block or a headed table."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.numbers import looks_numeric
+from ideg_xl.cells.records import Columns, Records, Source, find_header, read_list, records_under
+from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
+from ideg_xl.cells.words import normalised, recognise, spellings
+from ideg_xl.engine.life.sample import Flags, LifeSample
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message
+
+LIFE_COLUMNS = Columns(("time",), ("state", "count", "time_end", "entry", "note"))
+
+
+def life_records(data: Any, source: Source, states: Any = None, counts: Any = None) -> Records:
+    grid = as_grid(data)
+    if states is not None or counts is not None:
+        if len(grid[0]) > 1 and find_header(grid, LIFE_COLUMNS, source) and len(grid) > 1:
+            raise InputError("life.table_and_states")
+        return read_list(grid, "time", source, state=("states", states), count=("counts", counts))
+    header = find_header(grid, LIFE_COLUMNS, source)
+    if header:
+        records = records_under(grid, *header, source)
+        _account_for_other_columns(records)
+        return records
+    if len(grid[0]) > 1 and len(grid) > 1:
+        _refuse_table_without_header(grid, source)
+    return read_list(grid, "time", source)
+
+
+def life_sample(records: Records) -> LifeSample:
+    has_end = records.has("time_end")
+    time = records.numbers("time")
+    with records.locating():
+        return LifeSample.build(
+            time,
+            failure_flags(records) if "state" in records.cells else None,
+            records.numbers("count", 1.0) if "count" in records.cells else None,
+            records.numbers("time_end", math.nan) if has_end else None,
+            records.numbers("entry", 0.0) if "entry" in records.cells else None,
+        )
+
+
+def failure_flags(records: Records) -> Flags:
+    """Blank states are failures, unless other rows are marked as failures: then a blank could mean either."""
+    words = f" {normalised(records.headers.get('state', ''))} "
+    one_is_suspended = any(f" {word} " in words for word in spellings("header", "censored"))
+
+    def read(cell: object) -> bool | None:
+        if is_blank(cell):
+            return None
+        failed = _state(cell, one_is_suspended)
+        if failed is None:
+            raise InputError("life.unknown_state", found=shown(cell))
+        return failed
+
+    cells = records.cells["state"]
+    try:
+        meaning = {cell: read(cell) for cell in set(cells)}
+    except (InputError, TypeError):
+        records.each("state", read)
+        raise
+    flags = list(map(meaning.__getitem__, cells))
+    if None in meaning.values():
+        if True in meaning.values():
+            raise InputError("life.blank_state").at(records.place(flags.index(None), "state"))
+        flags = [flag is None for flag in flags]
+    return np.array(flags, dtype=bool)
+
+
+def _state(cell: object, one_is_suspended: bool = False) -> bool | None:
+    typed = as_text(cell)
+    if typed.startswith("-"):
+        return None
+    if state := recognise(typed, "state", ("failed", "suspended")):
+        return state == "failed"
+    if answer := recognise(typed, "answer", ("yes", "no")):
+        return (answer == "yes") != one_is_suspended
+    return None
+
+
+def _holds_states(column: list[Any]) -> bool:
+    try:
+        return all(_state(cell) is not None for cell in column if not is_blank(cell))
+    except InputError:
+        return False
+
+
+def _account_for_other_columns(records: Records) -> None:
+    """A column of states under an unknown header must not turn suspensions into failures."""
+    for header, column in records.others.items():
+        if "state" not in records.cells and _holds_states(column):
+            raise InputError("life.unnamed_states", header=header).at(records.source.name)
+    if records.others:
+        records.notes.append(Message("note.other_columns", headers=list(records.others)))
+
+
+def _refuse_table_without_header(grid: Grid, source: Source) -> None:
+    """A block is all failure times, unless it has the look of a table."""
+    rows = [row for row in grid if not all(map(is_blank, row))]
+    filled = [column for column in map(list, zip(*rows, strict=True)) if not all(map(is_blank, column))]
+    if len(filled) < 2 or len(rows) < 2:
+        return
+    if source.is_file or not any(map(looks_numeric, rows[0])) or any(map(_holds_states, filled[1:])):
+        raise InputError("life.no_header").at(source.name)

@@ -1,0 +1,104 @@
+"""Numbers, also when stored as text with either decimal mark and with thousands separators."""
+
+import datetime as dt
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from ideg_xl.cells.conventions import conventions
+from ideg_xl.cells.values import is_blank, refuse_error, shown
+from ideg_xl.errors import InputError
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|\d+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d{{1,4}})?", re.ASCII)
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£]) ?| ?€$")
+_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""})
+
+
+def _bare(text: str) -> tuple[str, float]:
+    """The digits alone, and what to divide them by."""
+    text = _CURRENCY.sub("", text.translate(_LOOKALIKES).strip().removeprefix("'"))
+    return (text[:-1].rstrip(), 100.0) if text.endswith("%") else (text, 1.0)
+
+
+def possible_marks(text: str) -> list[str]:
+    digits, _ = _bare(text)
+    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(digits)]
+
+
+def looks_numeric(cell: object) -> bool:
+    if isinstance(cell, str):
+        return bool(possible_marks(cell) or _DURATION.fullmatch(cell.strip()))
+    return isinstance(cell, numbers.Real | Decimal | dt.timedelta) and not isinstance(cell, bool)
+
+
+def decimal_mark(cells: Iterable[object]) -> str | None:
+    """The user's choice of mark, or else the only one that these cells prove."""
+    if chosen := conventions().decimal:
+        return chosen
+    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    proven = {marks[0] for marks in map(possible_marks, texts) if len(marks) == 1}
+    return proven.pop() if len(proven) == 1 else None
+
+
+def to_number(cell: object, mark: str | None = None, usual_mark: str | None = None) -> float:
+    """`mark` is the known decimal mark. Failing that, 1.250 is read only if its mark is the `usual_mark`.
+
+    A duration counts in hours.
+    """
+    refuse_error(cell)
+    if isinstance(cell, str) and not is_blank(cell):
+        value = _parse(cell, mark or conventions().decimal, usual_mark)
+    elif isinstance(cell, dt.timedelta):
+        value = cell.total_seconds() / 3600
+    elif isinstance(cell, dt.date | dt.time):
+        raise InputError("cell.date_for_number", found=shown(cell))
+    elif is_blank(cell):
+        raise InputError("cell.empty")
+    elif looks_numeric(cell):
+        value = float(cell) if abs(cell) < 1e308 else math.inf  # type: ignore[arg-type]
+    else:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError("cell.not_a_number", found=shown(cell))
+    return value
+
+
+def to_whole_number(cell: object) -> int:
+    value = to_number(cell)
+    if not value.is_integer():
+        raise InputError("cell.not_whole", found=shown(cell))
+    return int(value)
+
+
+def to_confidence(cell: object) -> float:
+    value = to_number(cell)
+    if not 0.5 <= value <= 0.999999:
+        raise InputError("cell.confidence", found=shown(cell))
+    return value
+
+
+def _parse(text: str, mark: str | None, usual_mark: str | None) -> float:
+    if duration := _DURATION.fullmatch(text.strip()):
+        hours, minutes, seconds = (int(part or 0) for part in duration.groups())
+        return hours + minutes / 60 + seconds / 3600
+    digits, divisor = _bare(text)
+    marks = possible_marks(text)
+    if not marks:
+        return math.nan
+    if mark and mark not in marks:
+        raise InputError("cell.other_decimal_mark", found=shown(text), mark=mark)
+    if not mark and len(marks) == 2 and ("." in digits or "," in digits):
+        if not usual_mark or usual_mark not in digits:
+            raise InputError("cell.ambiguous_number", found=shown(text))
+        mark = usual_mark
+    mark = mark or marks[0]
+    return float(re.sub(rf"[^\d{mark}eE+-]", "", digits).replace(",", ".")) / divisor

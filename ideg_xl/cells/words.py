@@ -1,0 +1,55 @@
+"""Recognising headers and choices however they are typed, in any language."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from pathlib import Path
+
+from ideg_xl.cells.values import as_text, shown
+from ideg_xl.errors import InputError
+from ideg_xl.messages import wordings
+
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+
+@lru_cache(maxsize=4096)
+def normalised(text: str) -> str:
+    """Without case, accents or punctuation."""
+    letters = (char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
+
+
+def without_unit(header: str) -> str:
+    return normalised(_BRACKETED.sub(" ", header))
+
+
+@cache
+def _synonyms() -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def spellings(group: str, key: str) -> frozenset[str]:
+    """Everything that means `key`: itself, its label in each language, and its synonyms."""
+    synonyms = _synonyms().get(group, {}).get(key, "").split(",")
+    return frozenset(map(normalised, [key, *wordings(f"{group}.{key}"), *synonyms])) - {""}
+
+
+def recognise(text: str, group: str, keys: Iterable[str]) -> str | None:
+    if text in keys:
+        return text
+    typed = normalised(text)
+    return next((key for key in keys if typed in spellings(group, key)), None)
+
+
+def choose(cell: object, group: str, keys: Iterable[str]) -> str:
+    key = recognise(as_text(cell), group, keys)
+    if key is None:
+        raise InputError("cell.unknown_choice", found=shown(cell), choices=list(keys))
+    return key
+
+
+def yes_or_no(cell: object) -> bool:
+    return choose(cell, "answer", ("yes", "no")) == "yes"

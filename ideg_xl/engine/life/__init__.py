@@ -1,0 +1,1 @@
+"""Life data analysis: distributions, their estimation and their uncertainty."""

@@ -1,0 +1,178 @@
+"""Maximum likelihood by Newton's method. A fit either converges to a true maximum or is refused."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ideg_xl.engine.life.families import GAMMA, Family
+from ideg_xl.engine.life.kernels import EXTREME_VALUE
+from ideg_xl.engine.life.likelihood import Expansion, Likelihood
+from ideg_xl.engine.life.models import Model
+from ideg_xl.engine.life.sample import LifeSample
+from ideg_xl.errors import NoEstimateError
+
+_MOST_STEPS = 200
+# Convergence is quadratic, so after a step this small the error is below rounding.
+_LAST_STEP = 1e-7
+
+
+@dataclass(frozen=True)
+class Maximum:
+    likelihood: Likelihood
+    a: float
+    b: float
+    shape_is_fixed: bool = False
+
+    @cached_property
+    def model(self) -> Model:
+        return self.likelihood.model(self.a, self.b)
+
+    @cached_property
+    def expansion(self) -> Expansion:
+        return self.likelihood.expand(self.a, self.b)
+
+
+def maximise(sample: LifeSample, family: Family, shape: float | None = None, location: float = 0.0) -> Maximum:
+    """The maximum at a given location. `shape` fixes a Weibull shape; an exponential's is 1."""
+    require_failures(sample, 2 if shape is None else 1)
+    likelihood = Likelihood(sample, family, location)
+    if shape is not None:
+        if not likelihood.sample.lower.any():
+            raise NoEstimateError("fit.only_left_censored")
+        b = shape * likelihood.spread
+        return Maximum(likelihood, best_a(likelihood, b, _first_a(likelihood, b)), b, shape_is_fixed=True)
+    _require_spread(likelihood)
+    if _has_closed_form_a(likelihood) and not sample.truncated:
+        b = _extreme_value_b(likelihood)
+        return Maximum(likelihood, _first_a(likelihood, b), b)
+    return Maximum(likelihood, *_newton(likelihood))
+
+
+def require_failures(sample: LifeSample, needed: int) -> None:
+    if sample.failures == 0:
+        raise NoEstimateError("fit.no_failures")
+    if sample.failures < needed:
+        raise NoEstimateError("fit.too_few_failures", failures=sample.failures, needed=needed)
+
+
+def _require_spread(likelihood: Likelihood) -> None:
+    """Refuse the data whose likelihood is greatest for a spread of zero or of infinity."""
+    sample = likelihood.sample
+    if not sample.lower.any():
+        raise NoEstimateError("fit.only_left_censored")
+    if sample.lower.max() <= sample.first_failure * (1 + 1e-12):
+        raise NoEstimateError("fit.intervals_overlap" if sample.has_intervals else "fit.all_tied")
+    failed = ~sample.suspended
+    if not sample.lower[failed].any() and not sample.truncated:
+        # One inspection a unit. The failed units' mean y is 0, and the survivors must be the younger.
+        mean_survivor_y = likelihood.survivor_count @ likelihood.survivor_y / likelihood.survivor_count.sum()
+        if mean_survivor_y > -1e-12:
+            raise NoEstimateError("fit.no_rise_with_age")
+
+
+def _has_closed_form_a(likelihood: Likelihood) -> bool:
+    family = likelihood.family
+    return family.paper is EXTREME_VALUE and family is not GAMMA and not likelihood.sample.has_intervals
+
+
+def _first_a(likelihood: Likelihood, b: float) -> float:
+    """The a at which an extreme value kernel expects the observed number of failures."""
+    sample = likelihood.sample
+    if sample.has_intervals or sample.truncated:
+        y = likelihood.standardise(np.where(sample.suspended, sample.lower, sample.upper))
+        count = sample.count.copy()
+        late = sample.entry > 0
+        count[late] *= -np.expm1(b * (likelihood.standardise(sample.entry[late]) - y[late]))
+    else:
+        y = np.append(likelihood.exact_y, likelihood.survivor_y)
+        count = np.append(likelihood.exact_count, likelihood.survivor_count)
+    top = float(y.max())
+    return math.log(sample.failures / (count @ np.exp(b * (y - top)))) - b * top
+
+
+def _extreme_value_b(likelihood: Likelihood) -> float:
+    """The commonest case, in one dimension: with a eliminated, the score in b falls steadily through zero."""
+    y = np.append(likelihood.exact_y, likelihood.survivor_y)
+    count = np.append(likelihood.exact_count, likelihood.survivor_count)
+    top = float(y.max())
+    y -= top
+    y_squared = y * y
+    failure_mean = float(likelihood.exact_count @ likelihood.exact_y) / likelihood.exact_total - top
+    b, low, high = 1.2, 0.0, math.inf
+    for _ in range(_MOST_STEPS):
+        weight = count * np.exp(b * y)
+        total = float(weight.sum())
+        mean = float(weight @ y) / total
+        score = 1 / b + failure_mean - mean
+        step = score / (1 / b**2 + float(weight @ y_squared) / total - mean * mean)
+        if abs(step) < _LAST_STEP * b:
+            return b + step
+        low, high = (b, high) if score > 0 else (low, b)
+        b = b + step if low < b + step < high else (low + high) / 2
+    raise NoEstimateError("fit.runs_away")
+
+
+def best_a(likelihood: Likelihood, b: float, start: float) -> float:
+    """The a that maximises the likelihood at a given b: Newton's method, kept inside a bracket."""
+    if _has_closed_form_a(likelihood):
+        return _first_a(likelihood, b)
+    a, low, high, reach = start, -math.inf, math.inf, 1.0
+    for _ in range(_MOST_STEPS):
+        here = likelihood.expand_in_a(a, b)
+        # Overflow happens only where z is far too large.
+        rising = here.a > 0
+        low, high = (a, high) if rising else (low, a)
+        step = -here.a / here.aa if here.aa < 0 else (math.inf if rising else -math.inf)
+        if abs(step) < _LAST_STEP:
+            return a + step
+        if math.isinf(high - low):
+            # Until there is a bracket, strides grow: in an exponential tail Newton's steps stay near 1.
+            a += step if abs(step) < 0.5 else math.copysign(reach, step)
+            reach *= 2
+        else:
+            a = a + step if abs(step) < (high - low) / 2 and abs(step) < 0.5 else (low + high) / 2
+    raise NoEstimateError("fit.runs_away")
+
+
+def _newton(likelihood: Likelihood) -> tuple[float, float]:
+    b = 1.0
+    a = _first_a(likelihood, b)
+    if likelihood.family is GAMMA:
+        a, b = _gamma_start(likelihood)
+    here = likelihood.expand(a, b)
+    for _ in range(_MOST_STEPS):
+        step_a, step_b, at_a_cap = _ascent(here, b)
+        if at_a_cap and abs(step_a) < _LAST_STEP * (1 + abs(a)) and abs(step_b) < _LAST_STEP * b:
+            return a + step_a, b + step_b
+        gain = here.a * step_a + here.b * step_b
+        share = min(1.0, -0.9 * b / step_b) if step_b < 0 else 1.0
+        for _ in range(60):
+            there = likelihood.expand(a + share * step_a, b + share * step_b)
+            # Next to the maximum the gain is lost in rounding, and the gradient is the better guide.
+            lost_in_rounding = at_a_cap and gain < 1e-9 * (1 + abs(here.value)) and there.value > -math.inf
+            if lost_in_rounding or there.value > here.value + 1e-4 * share * gain:
+                break
+            share /= 2
+        else:
+            break
+        a, b, here = a + share * step_a, b + share * step_b, there
+    raise NoEstimateError("fit.runs_away")
+
+
+def _gamma_start(likelihood: Likelihood) -> tuple[float, float]:
+    """A gamma kernel is too skewed for one first guess: log time spreads as 1 / shape when the shape is small."""
+    b = max(1.0, math.sqrt(likelihood.spread))
+    return best_a(likelihood, b, _first_a(likelihood, 1.0)), b
+
+
+def _ascent(here: Expansion, b: float) -> tuple[float, float, bool]:
+    """Newton's step, and whether the surface is cap-shaped here. If it is not, a step that still climbs."""
+    determinant = here.aa * here.bb - here.ab * here.ab
+    if here.aa < 0 and determinant > 1e-12 * here.aa * here.bb and here.bb < 0:
+        step_a = (here.ab * here.b - here.bb * here.a) / determinant
+        return step_a, (here.ab * here.a - here.aa * here.b) / determinant, True
+    curvatures, axes = np.linalg.eigh([[here.aa, here.ab * b], [here.ab * b, here.bb * b * b]])
+    step = axes @ (axes.T @ [here.a, here.b * b] / np.maximum(np.abs(curvatures), 1e-8))
+    return float(step[0]), float(step[1]) * b, False

@@ -1,0 +1,1 @@
+"""Maintenance policies and their long-run cost."""

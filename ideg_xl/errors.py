@@ -1,0 +1,39 @@
+"""The errors that users meet. Each carries a catalogue message naming the cause, the place and the remedy."""
+
+from typing import Self
+
+from ideg_xl.messages import Message
+
+
+class IdegError(ValueError):
+    """A problem that the user can mend, as opposed to a bug."""
+
+    def __init__(self, key: str, /, **values: object) -> None:
+        super().__init__(key)
+        self.message = Message(key, **values)
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+    def at(self, place: object) -> Self:
+        """The same problem, with its place in front."""
+        return type(self)("place.problem", place=place, problem=self.message)
+
+
+class InputError(IdegError):
+    """The input cannot be read or makes no sense. A cell shows #VALUE!."""
+
+
+class NoEstimateError(IdegError):
+    """The input is valid but has no finite answer. A cell shows #NUM!."""
+
+
+class RecordError(InputError):
+    """One record is bad. The engine knows its index; the reader turns that into a row."""
+
+    index = 0
+    field = ""
+
+    def of(self, index: int, field: str) -> Self:
+        self.index, self.field = index, field
+        return self

@@ -1,0 +1,49 @@
+"""Arguments that several families of functions share."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+
+from ideg_xl.cells.model_text import read_model
+from ideg_xl.cells.records import Source, read_list
+from ideg_xl.cells.values import as_grid
+from ideg_xl.engine.life.models import Model
+from ideg_xl.engine.numerics import Floats
+from ideg_xl.errors import InputError, NoEstimateError
+from ideg_xl.functions.registry import Argument, number
+
+LifeModel = Annotated[Model, Argument("Model text, such as Weibull(shape=2, scale=1000).", read_model, is_text=True)]
+Times = Annotated[Any, Argument("A time, or a range of times.")]
+CostPreventive = Annotated[float, number("Cost of one planned replacement or overhaul.")]
+CostCorrective = Annotated[float, number("Whole cost of one failure, with its lost production.")]
+
+# The calculator example of Pereira (2018).
+EXAMPLE_MODEL = "Weibull(shape=3.66, scale=384.647)"
+
+
+def for_each(cells: Any, name: str, compute: Callable[[Floats], Floats], below: float = np.inf) -> Any:
+    """A result for each number of a range, in the range's shape. A blank cell stays blank."""
+    grid = as_grid(cells)
+    records = read_list(grid, "value", Source(name))
+    if not records:
+        raise InputError("cell.empty").at(name)
+    values = records.numbers("value")
+    alone = len(grid) == len(grid[0]) == 1
+
+    def place(bad: Any) -> object:
+        return name if alone else records.place(int(bad.argmax()), "value")
+
+    if (bad := values < 0).any():
+        raise InputError("cell.negative").at(place(bad))
+    if (bad := values >= below).any():
+        raise InputError("cell.too_large", limit=float(below)).at(place(bad))
+    results = compute(values)
+    if (bad := ~np.isfinite(results)).any():
+        raise NoEstimateError("cell.infinite_result").at(place(bad))
+    if alone:
+        return float(results[0])
+    filled: list[Any] = [""] * (len(grid) * len(grid[0]))
+    for index, result in zip(records.rows, results.tolist(), strict=True):
+        filled[index] = result
+    return [filled[start : start + len(grid[0])] for start in range(0, len(filled), len(grid[0]))]

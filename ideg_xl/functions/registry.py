@@ -1,0 +1,141 @@
+"""The registry: a worksheet function is declared once, and every host and the reference are generated from it."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from ideg_xl.cells.numbers import to_confidence, to_number, to_whole_number
+from ideg_xl.cells.values import as_grid, is_blank, single
+from ideg_xl.cells.words import choose, yes_or_no
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.messages import translation
+
+# "each" gives a number for a number, and a range for a range.
+Shape = Literal["number", "text", "each", "row", "report", "table"]
+
+
+@dataclass(frozen=True)
+class Argument:
+    """Goes in a parameter's `Annotated`. With `read`, it takes one cell; without, a range as it comes."""
+
+    help: str
+    read: Callable[[Any], Any] | None = None
+    # What must be text, so that a host which sends an empty cell as 0 can be understood.
+    is_text: bool = False
+
+
+def number(help: str) -> Argument:
+    return Argument(help, to_number)
+
+
+def whole(help: str) -> Argument:
+    return Argument(help, to_whole_number)
+
+
+def switch(help: str) -> Argument:
+    return Argument(help, yes_or_no)
+
+
+def choice(help: str, group: str, keys: Iterable[str]) -> Argument:
+    return Argument(help, lambda cell: choose(cell, group, keys), is_text=True)
+
+
+Confidence = Annotated[float, Argument("Two-sided confidence level, such as 0.9.", to_confidence)]
+
+
+@dataclass(frozen=True)
+class Example:
+    """A worked example. The reference shows it, and the tests and the self-test run it in real cells."""
+
+    arguments: tuple[Any, ...]
+    # From `source`, never from this package.
+    expected: float | str
+    source: str
+    # Where in the result: a report's key, or a row and column counted from 0.
+    at: str | tuple[int, int] = (0, 0)
+    tolerance: float = 1e-6
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    argument: Argument
+    required: bool
+    default: Any
+
+    def convert(self, value: Any) -> Any:
+        try:
+            if not self.argument.read:
+                return value if self.required or not _is_empty(value) else self.default
+            cell = single(value)
+            if is_blank(cell) and self.required:
+                raise InputError("cell.empty")
+            return self.default if is_blank(cell) else self.argument.read(cell)
+        except IdegError as error:
+            raise error.at(self.name) from None
+
+
+@dataclass(frozen=True)
+class WorksheetFunction:
+    name: str
+    family: str
+    shape: Shape
+    parameters: tuple[Parameter, ...]
+    example: Example
+    documentation: str
+    call: Callable[..., Any]
+
+    @property
+    def summary(self) -> str:
+        return translation(f"function.{self.name}") or self.documentation.partition("\n\n")[0].replace("\n", " ")
+
+    @property
+    def details(self) -> str:
+        return self.documentation.partition("\n\n")[2]
+
+    @property
+    def has_several_cells(self) -> bool:
+        return self.shape in ("row", "report", "table")
+
+    def help(self, parameter: Parameter) -> str:
+        own = translation(f"argument.{self.name}_{parameter.name}")
+        return own or translation(f"argument.{parameter.name}") or parameter.argument.help
+
+
+FUNCTIONS: dict[str, WorksheetFunction] = {}
+
+
+def worksheet_function(shape: Shape, example: Example) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function, and make it take its arguments as cells hold them."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        signature = inspect.signature(function)
+        parameters = {name: _describe(parameter) for name, parameter in signature.parameters.items()}
+
+        @functools.wraps(function)
+        def call(*args: Any, **kwargs: Any) -> Any:
+            given = signature.bind(*args, **kwargs).arguments
+            return function(**{name: parameters[name].convert(value) for name, value in given.items()})
+
+        family = function.__module__.rpartition(".")[2]
+        documentation = inspect.getdoc(function) or ""
+        FUNCTIONS[function.__name__] = WorksheetFunction(
+            function.__name__, family, shape, tuple(parameters.values()), example, documentation, call
+        )
+        return call
+
+    return register
+
+
+def _describe(parameter: inspect.Parameter) -> Parameter:
+    if get_origin(parameter.annotation) is not Annotated:
+        raise TypeError(f"{parameter.name} needs Annotated[..., Argument(...)]")
+    required = parameter.default is inspect.Parameter.empty
+    return Parameter(parameter.name, get_args(parameter.annotation)[1], required, None if required else parameter.default)
+
+
+def _is_empty(value: Any) -> bool:
+    grid = as_grid(value) if not isinstance(value, list) or len(value) < 2 else None
+    return grid is not None and len(grid) == len(grid[0]) == 1 and is_blank(grid[0][0])

@@ -1,0 +1,97 @@
+"""The catalogue of everything that users read.
+
+A language is a folder of TOML files beside this one. Code names a text by its key and never holds the wording;
+a key that a language lacks falls back to English.
+"""
+
+import math
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+ENGLISH = "en"
+FOLDER = Path(__file__).parent
+
+_language = ContextVar("language", default=ENGLISH)
+
+
+class Message:
+    """A text that is worded only when shown, in the language then in use."""
+
+    def __init__(self, key: str, /, **values: object) -> None:
+        self.key = key
+        self.values = values
+
+    def __str__(self) -> str:
+        return text(self.key, **self.values)
+
+    def __repr__(self) -> str:
+        return f"Message({self.key!r}, {self.values!r})"
+
+
+@cache
+def languages() -> tuple[str, ...]:
+    return tuple(sorted({file.parent.name for file in FOLDER.glob("*/*.toml")}))
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    entries = {}
+    for file in sorted((FOLDER / language).glob("*.toml")):
+        for section, texts in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            entries.update({f"{section}.{name}": wording for name, wording in texts.items()})
+    return entries
+
+
+def current_language() -> str:
+    return _language.get()
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    token = _language.set(language if language in languages() else ENGLISH)
+    try:
+        yield
+    finally:
+        _language.reset(token)
+
+
+def text(key: str, /, **values: object) -> str:
+    wording = translation(key) or catalogue(ENGLISH)[key]
+    return wording.format(**{name: _spell(value) for name, value in values.items()})
+
+
+def translation(key: str) -> str | None:
+    """The current language's own wording, for texts that are optional or whose English is a docstring."""
+    return catalogue(_language.get()).get(key)
+
+
+def wordings(key: str) -> list[str]:
+    """The text in every language, for recognising what a user typed or picked."""
+    return [catalogue(language)[key] for language in languages() if key in catalogue(language)]
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number for a sentence: `digits` significant ones, but whole units are never rounded away."""
+    if not math.isfinite(value):
+        return text("number.unbounded")
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        spelled = f"{value:,.0f}"
+    else:
+        spelled = f"{value:.{digits}g}"
+    return spelled.translate({ord("."): text("number.decimal"), ord(","): text("number.thousands")})
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return number(100 * share, digits) + "%"
+
+
+def _spell(value: object) -> str:
+    if isinstance(value, float):
+        return number(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_spell, value))
+    return str(value)
