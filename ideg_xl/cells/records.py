@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ideg_xl.cells.dates import day_comes_first, to_date
 from ideg_xl.cells.numbers import decimal_mark, looks_numeric, to_number
 from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
-from ideg_xl.cells.words import normalised, spellings, without_unit
+from ideg_xl.cells.words import is_named, normalised, spellings, without_unit
 from ideg_xl.engine.numerics import Floats
 from ideg_xl.errors import IdegError, InputError, RecordError
 from ideg_xl.messages import Message
@@ -92,7 +93,8 @@ class Columns:
         if chosen:
             claim([key for key in self.keys if key in chosen], lambda k, c: normalised(c) == normalised(chosen[k]))
         free = [key for key in self.keys if key not in (chosen or ())]
-        claim(free, lambda key, cell: without_unit(cell) == normalised(key))
+        claim(free, lambda key, cell: is_named(cell, self.group, key))
+        claim(free, lambda key, cell: is_named(without_unit(cell), self.group, key))
         claim(free, spelled)
         claim([key for key in free if key in self.required], mentions)
         return found
@@ -181,6 +183,11 @@ class Records:
             self.notes.append(Message("note.durations", column=self.headers.get(key, key)))
         return np.array(self.each(key, self.number_reader(key, default)), dtype=float)
 
+    def date_reader(self, *keys: str) -> Callable[[Any], dt.datetime]:
+        """Columns of dates share one order of day and month, so any of them can prove it."""
+        day_first = day_comes_first(cell for key in keys for cell in self.column(key))
+        return lambda cell: to_date(cell, day_first)
+
     @cached_property
     def _mark_of_table(self) -> str | None:
         """In a text file one program wrote every column, so any of them can prove the decimal mark."""
@@ -231,13 +238,13 @@ def records_under(grid: Grid, header: int, positions: dict[str, int], source: So
         body = [grid[index] for index in rows]
         cells = {key: [row[at] for row in body] for key, at in positions.items()}
 
-    names = [shown(cell) for cell in grid[header]] if header >= 0 else [""] * len(grid[0])
+    titled = [shown(cell) for cell in grid[header]] if header >= 0 else [""] * len(grid[0])
     others = {}
-    for at in sorted(set(range(len(names))) - set(positions.values())):
+    for at in sorted(set(range(len(titled))) - set(positions.values())):
         column = [row[at] for row in body]
         if not all(map(is_blank, column)):
-            others[names[at] or column_letters(at + 1)] = column
-    headers = {key: names[at] for key, at in positions.items() if names[at]}
+            others[titled[at] or column_letters(at + 1)] = column
+    headers = {key: titled[at] for key, at in positions.items() if titled[at]}
     return Records(source, cells, rows, positions, headers, others, notes)
 
 

@@ -31,10 +31,20 @@ def _synonyms() -> dict[str, dict[str, str]]:
 
 
 @cache
+def names(group: str, key: str) -> frozenset[str]:
+    """The key itself, and its label in each language."""
+    return frozenset(map(normalised, [key, *wordings(f"{group}.{key}")]))
+
+
+def is_named(cell: object, group: str, key: str) -> bool:
+    return isinstance(cell, str) and normalised(cell) in names(group, key)
+
+
+@cache
 def spellings(group: str, key: str) -> frozenset[str]:
-    """Everything that means `key`: itself, its label in each language, and its synonyms."""
+    """Everything that means `key`: its names and its synonyms."""
     synonyms = _synonyms().get(group, {}).get(key, "").split(",")
-    return frozenset(map(normalised, [key, *wordings(f"{group}.{key}"), *synonyms])) - {""}
+    return names(group, key).union(map(normalised, synonyms)) - {""}
 
 
 def recognise(text: str, group: str, keys: Iterable[str]) -> str | None:

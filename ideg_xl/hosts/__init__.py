@@ -1,0 +1,1 @@
+"""The programs that hold a workbook: Excel, LibreOffice Calc, or none."""

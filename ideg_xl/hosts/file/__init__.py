@@ -1,0 +1,1 @@
+"""Workbooks and text files on disk, with no spreadsheet program."""

@@ -1,0 +1,186 @@
+"""The Book of a file. It changes only the cells, tables and chart ranges that it is told to."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+from lxml import etree
+
+from ideg_xl.cells.dates import format_kind
+from ideg_xl.cells.values import Grid, Plain
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.hosts.file.addresses import cells_of, parse_area
+from ideg_xl.hosts.file.charts import ChartPart
+from ideg_xl.hosts.file.package import Package, parse, relationship_id, sibling_tag
+from ideg_xl.hosts.file.worksheet import Shared, Worksheet, text_of
+from ideg_xl.sheets.book import Area
+
+_BUILT_IN_KINDS = {
+    **dict.fromkeys([14, 15, 16, 17, 22, *range(27, 37), *range(50, 59)], "date"),
+    **dict.fromkeys([18, 19, 20, 21, 45, 46, 47], "duration"),
+}
+# The elements of workbook.xml that come before calcPr.
+_BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """Well-formed XML can still hold a word where a number belongs."""
+    try:
+        yield
+    except IdegError:
+        raise
+    except (ValueError, LookupError, OverflowError):
+        raise InputError("file.damaged") from None
+
+
+class FileBook:
+    def __init__(self, content: bytes, on_progress: Callable[[str], None] | None = None) -> None:
+        self._package = package = Package(content)
+        self._on_progress = on_progress
+        self._sheets: dict[str, Worksheet] = {}
+        self._written: list[Area] = []
+        with _as_damage():
+            (self._main,) = package.related("", "officeDocument").values()
+            root, parts = package.tree(self._main), package.related(self._main, "worksheet")
+            entries = [e for e in root.iterfind("{*}sheets/{*}sheet") if relationship_id(e) in parts]
+            self._parts = {entry.get("name", ""): parts[relationship_id(entry)] for entry in entries}
+            self.visible_sheets = [e.get("name", "") for e in entries if e.get("state", "visible") == "visible"]
+            names = (n for n in root.iterfind("{*}definedNames/{*}definedName") if n.get("localSheetId") is None)
+            self._names = {name.get("name", "").casefold(): name.text or "" for name in names}
+            self._tables = {
+                package.tree(table).get("displayName", "").casefold(): (title, table)
+                for title, part in self._parts.items()
+                for table in package.related(part, "table").values()
+            }
+        if not self._parts:
+            raise InputError("file.damaged")
+
+    @property
+    def sheets(self) -> list[str]:
+        return list(self._parts)
+
+    @cached_property
+    def _shared(self) -> Shared:
+        package, strings = self._package, []
+        kinds: dict[str | None, str] = {}
+        for part in package.related(self._main, "sharedStrings").values():
+            strings = [text_of(item) for item in parse(package.read(part)).iterchildren("{*}si")]
+        for part in package.related(self._main, "styles").values():
+            styles = parse(package.read(part))
+            codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/{*}numFmt")}
+            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+                key = style.get("numFmtId", "0")
+                if kind := format_kind(codes[key]) if key in codes else _BUILT_IN_KINDS.get(int(key)):
+                    kinds[str(index)] = kind
+        return Shared(strings, kinds, self.from_1904())
+
+    def _sheet(self, title: str) -> Worksheet:
+        if title not in self._sheets:
+            self._sheets[title] = Worksheet(title, self._package.read(self._parts[title]), self._shared)
+        return self._sheets[title]
+
+    @cached_property
+    def _charts(self) -> dict[str, list[ChartPart]]:
+        related = self._package.related
+        return {
+            title: [
+                ChartPart(self._package, chart)
+                for drawing in related(part, "drawing").values()
+                for chart in related(drawing, "chart").values()
+            ]
+            for title, part in self._parts.items()
+        }
+
+    def _all_charts(self) -> list[ChartPart]:
+        return [chart for charts in self._charts.values() for chart in charts]
+
+    def from_1904(self) -> bool:
+        properties = self._package.tree(self._main).find("{*}workbookPr")
+        return properties is not None and properties.get("date1904") in ("1", "true")
+
+    def constant(self, name: str) -> str | None:
+        formula = self._names.get(name.casefold())
+        return None if formula is None else formula.strip('"')
+
+    def find_name(self, name: str) -> Area | None:
+        area = parse_area(self._names.get(name.casefold(), ""))
+        return area if area and area.sheet in self._parts else None
+
+    def find_table(self, name: str) -> Area | None:
+        if name.casefold() not in self._tables:
+            return None
+        title, part = self._tables[name.casefold()]
+        table = self._package.tree(part)
+        area = parse_area(table.get("ref", ""), title)
+        if area and area.rows > 1 and table.get("totalsRowCount", "0") != "0":
+            return replace(area, rows=area.rows - 1, has_totals=True)
+        return area
+
+    def used(self, sheet: str) -> Area:
+        with _as_damage():
+            return self._sheet(sheet).used()
+
+    def read(self, area: Area) -> Grid:
+        with _as_damage():
+            return self._sheet(area.sheet).read(area)
+
+    def write(self, area: Area, rows: Sequence[Sequence[Plain]]) -> None:
+        with _as_damage():
+            self._sheet(area.sheet).write(area, rows)
+        self._written.append(area)
+
+    def resize_table(self, name: str, rows: int) -> None:
+        old = self.find_table(name)
+        assert old, name
+        table = self._package.edit(self._tables[name.casefold()][1])
+        for element in (table, *table.iterfind("{*}autoFilter")):
+            element.set("ref", cells_of(replace(old, rows=rows + 1)))
+        # A remembered sort names the old rows.
+        etree.strip_elements(table, "{*}sortState")
+        for chart in self._all_charts():
+            chart.follow(replace(old, row=old.row + 1, rows=old.rows - 1), rows)
+
+    def retitle_axes(self, sheet: str, data_sheet: str, titles: Mapping[str, str]) -> None:
+        for chart in self._charts[sheet]:
+            if chart.draws_from(data_sheet):
+                chart.retitle_axes(titles)
+
+    def selection(self) -> Area | None:
+        """The selection that the file was saved with."""
+        view = self._package.tree(self._main).find("{*}bookViews/{*}workbookView")
+        entries = self._package.tree(self._main).findall("{*}sheets/{*}sheet")
+        with _as_damage():
+            title = entries[int(view.get("activeTab", 0)) if view is not None else 0].get("name", "")
+            return self._sheet(title).selection() if title in self._parts else None
+
+    def show(self, sheet: str) -> None:
+        """A file keeps the view that its user left."""
+
+    def progress(self, text: str) -> None:
+        if self._on_progress:
+            self._on_progress(text)
+
+    def to_bytes(self) -> bytes:
+        package = self._package
+        with _as_damage():
+            for title, sheet in self._sheets.items():
+                if sheet.changed:
+                    package.parts[self._parts[title]] = sheet.to_bytes()
+                if sheet.lost_formulas:
+                    # Excel rebuilds the chain, but reports damage if it lists a cell with no formula.
+                    package.remove_related(self._main, "calcChain")
+            for chart in self._all_charts():
+                chart.refresh(self._written, self.read)
+            self._recalculate_on_opening()
+        return package.to_bytes()
+
+    def _recalculate_on_opening(self) -> None:
+        """Users' formulas keep their cached values, which may depend on results that have just changed."""
+        root = self._package.edit(self._main)
+        settings = root.find("{*}calcPr")
+        if settings is None:
+            before = [child for child in root.iterchildren("*") if etree.QName(child).localname in _BEFORE_CALCULATION]
+            before[-1].addnext(settings := root.makeelement(sibling_tag(root, "calcPr")))
+        settings.set("fullCalcOnLoad", "1")

@@ -1,0 +1,93 @@
+"""Native charts from their declarations."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ideg_xl.hosts.file.addresses import reference_to
+from ideg_xl.hosts.file.template.styles import GREY, INK, NAVY, PALETTE, RULE
+from ideg_xl.messages import text
+from ideg_xl.sheets.book import Area
+from ideg_xl.sheets.layout import Chart, Series, Table
+
+_SMALL = {"name": "Calibri", "size": 9, "color": GREY}
+_GRID_LINE = {"color": "#E4E8EC", "width": 0.75}
+
+
+def build_chart(book: Any, chart: Chart, bodies: Mapping[str, Area], size: tuple[int, int]) -> Any:
+    """`bodies` holds where each table's body stands."""
+    native = book.add_chart({"type": chart.kind, "subtype": "straight" if chart.kind == "scatter" else None})
+
+    def cells(table: Table, key: str, **part: int) -> str:
+        body = bodies[table.name]
+        return "=" + reference_to(replace(body, **{"column": body.column + table.keys.index(key), "columns": 1, **part}))
+
+    grid_lines = chart.grid_lines.rows if chart.grid_lines else 0
+    if table := chart.grid_lines:
+        for index in range(grid_lines):
+            row = {"row": bodies[table.name].row + index, "rows": 1}
+            label = {"series_name": True, "position": "below" if index < grid_lines // 2 else "left", "font": _SMALL}
+            native.add_series(
+                {
+                    "name": cells(table, "label", **row),
+                    "categories": cells(table, "x0", **row, columns=2),
+                    "values": cells(table, "y0", **row, columns=2),
+                    "line": _GRID_LINE,
+                    "data_labels": {**label, "custom": [None, {"delete": True}]},
+                }
+            )
+    for series in chart.series:
+        ranges = {"categories": cells(series.table, series.x), "values": cells(series.table, series.y)}
+        native.add_series({"name": text(f"series.{series.key}"), **ranges, **_stroke(series)})
+
+    x_axis, y_axis = _axis(chart.x_axis), _axis(chart.y_axis)
+    y_axis |= {"num_format": chart.y_format, "max": chart.y_max, "min": 0}
+    if chart.kind == "scatter":
+        x_axis |= {"num_format": "General", "min": 0}
+    else:
+        x_axis |= {"major_gridlines": {"visible": False}, "reverse": chart.kind == "bar"}
+    if grid_lines:
+        hidden = {"min": 0, "max": 1, "label_position": "none", "major_gridlines": {"visible": False}}
+        x_axis |= {**hidden, "name_layout": {"x": 0.48, "y": 0.885}}
+        y_axis |= {**hidden, "name_layout": {"x": 0.012, "y": 0.36}}
+        native.set_plotarea({"layout": {"x": 0.115, "y": 0.09, "width": 0.84, "height": 0.74}})
+    if chart.kind == "bar":
+        # The categories run down from the top, and the values stay at the foot.
+        x_axis, y_axis = y_axis, {**x_axis, "crossing": "max"}
+    native.set_x_axis(x_axis)
+    native.set_y_axis(y_axis)
+    native.set_title({"name": text(f"chart.{chart.key}"), "name_font": {"name": "Calibri", "size": 11, "color": NAVY}})
+    legend = {"position": "bottom", "font": _SMALL, "delete_series": list(range(grid_lines))}
+    native.set_legend(legend if len(chart.series) > 1 else {"none": True})
+    native.set_chartarea({"border": {"color": RULE}, "fill": {"color": "#FFFFFF"}})
+    native.set_size({"width": size[0], "height": size[1]})
+    native.show_hidden_data()
+    return native
+
+
+def _axis(key: str) -> dict[str, Any]:
+    return {
+        "name": text(f"axis.{key}", unit="h"),
+        "name_font": {**_SMALL, "color": INK, "bold": False},
+        "num_font": _SMALL,
+        "line": {"color": "#AEB7C0"},
+        "major_tick_mark": "none",
+        "major_gridlines": {"visible": True, "line": _GRID_LINE},
+    }
+
+
+def _stroke(series: Series) -> dict[str, Any]:
+    colour = PALETTE[series.colour]
+
+    def marker(shape: str, size: int) -> dict[str, Any]:
+        return {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+
+    strokes: dict[str, dict[str, Any]] = {
+        "line": {"line": {"color": colour, "width": 2}},
+        "dashed": {"line": {"color": colour, "width": 1.25, "dash_type": "dash"}},
+        "marked": {"line": {"color": colour, "width": 1.25}, "marker": marker("circle", 4)},
+        "points": {"line": {"none": True, "color": colour}, "marker": marker("circle", 5)},
+        "highlight": {"line": {"none": True, "color": colour}, "marker": marker("diamond", 11)},
+        "bars": {"fill": {"color": colour}, "gap": 45},
+    }
+    return strokes[series.stroke]

@@ -1,0 +1,223 @@
+"""One worksheet's XML: its values read in batches, and changed cells spliced into the original bytes.
+
+A tree of a large sheet takes about a kilobyte a cell, and loading and saving with a library loses whatever that
+library does not model. So rows stay as bytes, and only the changed cells are written anew.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from xml.sax.saxutils import escape
+
+from ideg_xl.cells.dates import typed
+from ideg_xl.cells.records import Source, column_letters
+from ideg_xl.cells.values import UNCALCULATED, Cell, ErrorCell, Grid, Plain
+from ideg_xl.errors import InputError
+from ideg_xl.hosts.file.addresses import cells_of, column_number, parse_area
+from ideg_xl.hosts.file.package import Element, parse, serialise
+from ideg_xl.sheets.book import LAST_ROW, Area
+
+MOST_CELLS = 20_000_000
+LONGEST_TEXT = 32_767
+_BATCH = 2000
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff\ud800-\udfff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What a sheet's cells refer to in the rest of the workbook."""
+
+    strings: Sequence[str]
+    # "date" or "duration", by style index.
+    kinds: Mapping[str | None, str]
+    from_1904: bool
+
+
+def text_of(element: Element) -> str:
+    """A string's text, without its phonetic runs."""
+    pieces = element.findall("{*}t") or element.findall("{*}r/{*}t")
+    text = "".join(piece.text or "" for piece in pieces)
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
+
+
+def _attribute(tag: bytes, name: bytes) -> bytes | None:
+    found = re.search(rb"\s%b\s*=\s*[\"']([^\"']*)" % name, tag)
+    return found[1] if found else None
+
+
+class Worksheet:
+    def __init__(self, title: str, xml: bytes, shared: Shared) -> None:
+        self.title, self._shared = title, shared
+        if not re.match(rb"(\xef\xbb\xbf)?\s*(<\w|<\?xml(?![^>]*encoding=.(?!(?i:utf-8))))", xml):
+            xml = serialise(parse(xml))
+        opening = re.search(rb"<((?:[\w.-]+:)?)sheetData\s*(/?)>", xml)
+        end = opening and (opening.end() if opening[2] else xml.rfind(b"</%bsheetData" % opening[1]))
+        if not opening or not end or end < 0:
+            raise InputError("file.damaged")
+        prefix = self._prefix = opening[1]
+        self._head = xml[: opening.start()] + b"<%bsheetData>" % prefix
+        self._tail = (b"</%bsheetData>" % prefix if opening[2] else b"") + xml[end:]
+        self._outline = parse(self._head + self._tail)
+        self._cell = re.compile(rb"(<%bc(?=[\s/>])[^>]*?)(?:/>|>(.*?)</%bc\s*>)" % (prefix, prefix), re.S)
+
+        self._rows: dict[int, bytes] = {}
+        number = 0
+        for row in re.split(rb"(?=<%brow[\s/>])" % prefix, xml[opening.end() : end])[1:]:
+            previous, number = number, int(_attribute(row[: row.index(b">")], b"r") or number + 1)
+            if not previous < number <= LAST_ROW:
+                raise InputError("file.damaged")
+            self._rows[number] = row
+        self._changes: dict[int, dict[int, Plain]] = {}
+        self.lost_formulas = False
+
+    @cached_property
+    def _values(self) -> dict[int, list[Cell]]:
+        values, numbers, cells = {}, list(self._rows), 0
+        closing = b"</%bsheetData></%bworksheet>" % (self._prefix, self._prefix)
+        for start in range(0, len(numbers), _BATCH):
+            batch = numbers[start : start + _BATCH]
+            tree = parse(self._head + b"".join(self._rows[number] for number in batch) + closing)
+            for number, row in zip(batch, tree.iterfind("{*}sheetData/{*}row"), strict=True):
+                if found := self._read_row(row):
+                    values[number] = found
+                    cells += len(found)
+            if cells > MOST_CELLS:
+                raise InputError("file.too_many_cells", most=float(MOST_CELLS))
+        return values
+
+    def _read_row(self, row: Element) -> list[Cell]:
+        values: list[Cell] = []
+        column = 0
+        for cell in row.iterchildren("{*}c"):
+            address = cell.get("r")
+            column = column_number(address.rstrip("0123456789")) if address else column + 1
+            if len(cell) and (value := self._read_cell(cell)) is not None:
+                values += [None] * (column - len(values))
+                values[column - 1] = value
+        return values
+
+    def _read_cell(self, cell: Element) -> Cell:
+        kind, stored, has_formula = cell.get("t"), None, False
+        for child in cell.iterchildren("*"):
+            if child.tag[-2:] == "}v":
+                stored = child.text or ""
+            elif child.tag[-3:] == "}is":
+                return text_of(child) or None
+            elif child.tag[-2:] == "}f":
+                has_formula = True
+        if not stored:
+            return UNCALCULATED if has_formula and (kind != "str" or stored is None) else None
+        if kind is None or kind == "n":
+            return typed(float(stored), self._shared.kinds.get(cell.get("s")), self._shared.from_1904)
+        if kind == "s":
+            return self._shared.strings[int(stored)] or None
+        if kind == "b":
+            return stored in ("1", "true")
+        if kind == "d":
+            return dt.datetime.fromisoformat(stored).replace(tzinfo=None)
+        return ErrorCell(stored) if kind == "e" else stored
+
+    def used(self) -> Area:
+        rows = self._values
+        return Area(self.title, 1, 1, max(rows, default=1), max(map(len, rows.values()), default=1))
+
+    def selection(self) -> Area | None:
+        # With frozen panes there is one for each, and the last is the pane that scrolls.
+        selections = self._outline.findall("{*}sheetViews/{*}sheetView/{*}selection")
+        return parse_area(selections[-1].get("sqref", "A1") if selections else "A1", self.title)
+
+    def read(self, area: Area) -> Grid:
+        if area.rows * area.columns > MOST_CELLS:
+            raise InputError("file.too_many_cells", most=float(MOST_CELLS))
+        rows, nothing = self._values, [None] * area.columns
+        start, stop = area.column - 1, area.last_column
+        found = (rows.get(number, nothing)[start:stop] for number in range(area.row, area.last_row + 1))
+        return [row + nothing[len(row) :] for row in found]
+
+    def write(self, area: Area, rows: Sequence[Sequence[Plain]]) -> None:
+        """Until the file is saved and read again, a date written here reads back as its serial."""
+        for number, row in enumerate(rows, area.row):
+            values = self._values.setdefault(number, [])
+            values += [None] * (area.last_column - len(values))
+            for column, value in enumerate(row, area.column):
+                values[column - 1] = None if value == "" else value
+                self._changes.setdefault(number, {})[column] = value
+
+    @property
+    def changed(self) -> bool:
+        return bool(self._changes)
+
+    def to_bytes(self) -> bytes:
+        overwritten: list[tuple[int, int, bytes]] = []
+        rows = {**self._rows, **{number: self._spliced(number, overwritten) for number in self._changes}}
+        self.lost_formulas = bool(overwritten)
+        for row, column, formula in overwritten:
+            self._require_whole(row, column, formula)
+        dimension = rb"(<%bdimension\s+ref=[\"'])([^\"']*)" % self._prefix
+        return re.sub(dimension, self._widened, self._head) + b"".join(rows[n] for n in sorted(rows)) + self._tail
+
+    def _widened(self, dimension: re.Match[bytes]) -> bytes:
+        old, used = parse_area(dimension[2].decode()) or Area("", 1, 1), self.used()
+        whole = Area("", 1, 1, max(old.last_row, used.last_row), max(old.last_column, used.last_column))
+        return dimension[1] + cells_of(whole).encode()
+
+    def _require_whole(self, row: int, column: int, formula: bytes) -> None:
+        """An array or filled-down formula lives in its first cell, so that cell cannot go alone."""
+        span = parse_area((_attribute(formula.partition(b">")[0], b"ref") or b"").decode())
+        if not span:
+            return
+        for number in range(span.row, span.last_row + 1):
+            if not set(self._changes.get(number, ())) >= set(range(span.column, span.last_column + 1)):
+                raise InputError("file.shared_formula").at(Source(self.title, (row, column)).place(0, 0))
+
+    def _spliced(self, number: int, overwritten: list[tuple[int, int, bytes]]) -> bytes:
+        prefix = self._prefix
+        old = self._rows.get(number, b"<%brow/>" % prefix)
+        opening = re.sub(rb"\s(spans|r)\s*=\s*[\"'][^\"']*[\"']", b"", old[: old.index(b">")].rstrip(b"/"))
+        row_style = _attribute(opening, b"s") if _attribute(opening, b"customFormat") in (b"1", b"true") else None
+
+        cells: dict[int, bytes] = {}
+        styles, column, changes = {}, 0, self._changes[number]
+        for cell in self._cell.finditer(old):
+            address = _attribute(cell[1], b"r")
+            column = column_number(address.decode().rstrip("0123456789")) if address else column + 1
+            placed = b"" if address else b' r="%b%d"' % (column_letters(column).encode(), number)
+            cells[column] = cell[1] + placed + cell[0][len(cell[1]) :]
+            if column in changes:
+                styles[column] = _attribute(cell[1], b"s")
+                if formula := re.search(rb"<%bf[\s/>].*" % prefix, cell[2] or b"", re.S):
+                    overwritten.append((number, column, formula[0]))
+        for column, value in changes.items():
+            if value != "" or column in cells:
+                style = styles[column] if column in styles else row_style or self._column_styles.get(column)
+                cells[column] = self._cell_xml(column, number, style, value)
+        if not cells and number not in self._rows:
+            return b""
+        return b'%b r="%d">%b</%brow>' % (opening, number, b"".join(cells[at] for at in sorted(cells)), prefix)
+
+    def _cell_xml(self, column: int, row: int, style: bytes | str | None, value: Plain) -> bytes:
+        p = self._prefix.decode()
+        tag = f'<{p}c r="{column_letters(column)}{row}"'
+        if style:
+            tag += f' s="{int(style)}"'
+        if value == "":
+            return f"{tag}/>".encode()
+        if isinstance(value, str):
+            text = escape(_NEEDS_ESCAPE.sub(lambda char: f"_x{ord(char[0]):04X}_", value[:LONGEST_TEXT]))
+            return f'{tag} t="inlineStr"><{p}is><{p}t xml:space="preserve">{text}</{p}t></{p}is></{p}c>'.encode()
+        if isinstance(value, bool):
+            return f'{tag} t="b"><{p}v>{value:d}</{p}v></{p}c>'.encode()
+        return f"{tag}><{p}v>{repr(value).removesuffix('.0')}</{p}v></{p}c>".encode()
+
+    @cached_property
+    def _column_styles(self) -> dict[int, str | None]:
+        spans = self._outline.iterfind("{*}cols/{*}col")
+        last = 2**14
+        return {
+            column: span.get("style")
+            for span in spans
+            for column in range(int(span.get("min", 1)), min(int(span.get("max", 1)), last) + 1)
+        }

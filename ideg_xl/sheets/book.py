@@ -1,0 +1,65 @@
+"""The Book protocol: the little that a sheet needs from its host, be that Excel, Calc or a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ideg_xl.cells.values import Grid, Plain
+
+LAST_ROW = 1_048_576
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of cells. Rows and columns count from 1."""
+
+    sheet: str
+    row: int
+    column: int
+    rows: int = 1
+    columns: int = 1
+    # For a table: whether a total row follows it.
+    has_totals: bool = False
+
+    @property
+    def last_row(self) -> int:
+        return self.row + self.rows - 1
+
+    @property
+    def last_column(self) -> int:
+        return self.column + self.columns - 1
+
+
+class Book(Protocol):
+    def from_1904(self) -> bool:
+        """Whether date serials count from 1904."""
+
+    def constant(self, name: str) -> str | None:
+        """The number or text that a defined name stands for."""
+
+    def find_name(self, name: str) -> Area | None:
+        """None also when the cells were deleted."""
+
+    def find_table(self, name: str) -> Area | None:
+        """The header and the body."""
+
+    def used(self, sheet: str) -> Area:
+        """From A1 to at least the last cell that holds anything."""
+
+    def read(self, area: Area) -> Grid:
+        """Blanks are None, errors are `ErrorCell`s, and dates and durations are told from numbers."""
+
+    def write(self, area: Area, rows: Sequence[Sequence[Plain]]) -> None:
+        """Values only: a text is never a formula, and an empty one clears its cell."""
+
+    def resize_table(self, name: str, rows: int) -> None:
+        """Set the number of body rows, moving no cell. Charts that draw whole columns of it follow."""
+
+    def retitle_axes(self, sheet: str, data_sheet: str, titles: Mapping[str, str]) -> None:
+        """On our charts, which draw from `data_sheet`, replace each axis title that starts with a key."""
+
+    def selection(self) -> Area | None: ...
+
+    def show(self, sheet: str) -> None: ...
+
+    def progress(self, text: str) -> None: ...

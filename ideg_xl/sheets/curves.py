@@ -1,0 +1,53 @@
+"""The four curves of a life model, and the calculator's table, as several sheets show them."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+
+from ideg_xl.engine.estimate import Estimate
+from ideg_xl.engine.numerics import Floats
+from ideg_xl.messages import Message
+from ideg_xl.sheets.layout import Chart, Charts, Column, Series, Table, columns
+
+POINTS = 121
+
+
+class Curves(Protocol):
+    def reliability(self, time: Floats) -> Floats: ...
+    def unreliability(self, time: Floats) -> Floats: ...
+    def density(self, time: Floats) -> Floats: ...
+    def hazard(self, time: Floats) -> Floats: ...
+
+
+def curve_table(name: str) -> Table:
+    return Table(name, columns("time", "reliability", "unreliability", "density", "hazard"))
+
+
+def curve_rows(model: Curves, end: float) -> Iterable[tuple[Any, ...]]:
+    time = np.linspace(0, end, POINTS)
+    values = (model.reliability(time), model.unreliability(time), model.density(time), model.hazard(time))
+    return zip(time, *values, strict=True)
+
+
+def curve_charts(table: Table, *beside_reliability: Series) -> tuple[Charts, Charts]:
+    def chart(key: str, *others: Series) -> Chart:
+        series = (Series("model", table, "time", key), *others)
+        if key in ("density", "hazard"):
+            return Chart(key, "time", key, series)
+        return Chart(key, "time", key, series, y_format="0%", y_max=1)
+
+    return (
+        Charts((chart("reliability", *beside_reliability), chart("unreliability")), 12),
+        Charts((chart("density"), chart("hazard")), 12),
+    )
+
+
+def estimates_table(name: str, rows: int) -> Table:
+    return Table(name, (Column("quantity", "text"), *columns("value", "lower", "upper")), rows=rows)
+
+
+def estimate_row(label: Message, figure: Estimate | float) -> tuple[object, ...]:
+    """Unlike a function's result, a sheet can say in words that a figure has no limit."""
+    figures = (figure.value, figure.lower, figure.upper) if isinstance(figure, Estimate) else (figure,)
+    return (label, *(Message("number.unbounded") if np.isinf(value) else value for value in figures))

@@ -1,0 +1,167 @@
+"""The parts that a sheet is declared with. The template is built from them, and actions find cells by them.
+
+Every text is a catalogue key: `label.<field>`, `hint.<field>`, `column.<key>`, `heading.<key>`, `guide.<key>`,
+`chart.<key>`, `axis.<key>` and `series.<key>`.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["number", "whole", "percent", "money", "text", "date", "datetime", "time"]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A drop-down of the labels `<group>.<key>`."""
+
+    group: str
+    keys: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A drop-down of what a table's column holds. Other text may be typed."""
+
+    table: str
+    column: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.table}_{self.column}_list"
+
+
+YES_NO = Choices("answer", ("yes", "no"))
+
+
+@dataclass(frozen=True)
+class Field:
+    """One labelled cell, found by its defined name."""
+
+    name: str
+    kind: Kind = "number"
+    lines: int = 1
+    # Another field's label and hint, where they are the same.
+    like: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.like or self.name
+
+
+@dataclass(frozen=True)
+class Input(Field):
+    # What a blank stands for, and what the template holds.
+    default: Any = None
+    choices: Choices | Listed | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    kind: Kind = "number"
+    choices: Choices | Listed | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A real table, found by its name, whose columns are found by their headers.
+
+    With `rows`, that many are set aside and other blocks may follow. Without, it ends its panel and grows freely.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    is_input: bool = False
+    rows: int = 0
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(column.key for column in self.columns)
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """Free cells under a defined name. It ends the last panel, so whatever is typed past its edges belongs to it."""
+
+    name: str
+    rows: int
+    is_diagram: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    key: str
+    group: str = "heading"
+
+
+@dataclass(frozen=True)
+class Guide:
+    key: str
+    lines: int = 2
+
+
+Stroke = Literal["line", "dashed", "points", "marked", "highlight", "bars"]
+
+
+@dataclass(frozen=True)
+class Series:
+    key: str
+    table: Table
+    x: str
+    y: str
+    stroke: Stroke = "line"
+    # An index into the palette.
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    key: str
+    x_axis: str
+    y_axis: str
+    series: tuple[Series, ...]
+    kind: Literal["scatter", "column", "bar"] = "scatter"
+    y_format: str = "General"
+    y_max: float | None = None
+    # For scales that no native axis has: everything is drawn on 0 to 1, and each row of this table is a labelled
+    # grid line, in the columns `label`, `x0`, `x1`, `y0` and `y1`. The first half are vertical.
+    grid_lines: Table | None = None
+
+
+@dataclass(frozen=True)
+class Charts:
+    """Charts side by side, across the panel."""
+
+    charts: tuple[Chart, ...]
+    rows: int = 13
+
+
+Block = Field | Table | Canvas | Heading | Guide | Charts
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A stack of blocks, in columns of the given widths in pixels."""
+
+    widths: tuple[int, ...]
+    blocks: tuple[Block, ...]
+
+
+def columns(*keys: str, kind: Kind = "number") -> tuple[Column, ...]:
+    return tuple(Column(key, kind) for key in keys)
+
+
+def text_input(name: str, choices: Listed | None = None, like: str = "", lines: int = 1) -> Input:
+    return Input(name, "text", lines, like, "", choices)
+
+
+def choice_input(name: str, group: str, keys: tuple[str, ...], default: str = "", like: str = "") -> Input:
+    return Input(name, "text", like=like, default=default or keys[0], choices=Choices(group, keys))
+
+
+def switch_input(name: str, default: bool = False) -> Input:
+    return Input(name, "text", default=default, choices=YES_NO)
+
+
+def unit_input(name: str) -> Input:
+    return Input(name, "text", like="unit", default="h")

@@ -1,0 +1,20 @@
+"""Life data analysis: how does this part fail?"""
+
+from ideg_xl.sheets.lda import actions, layout
+from ideg_xl.sheets.lda.compute import compute
+from ideg_xl.sheets.sheet import Action, Sheet
+
+SHEET = Sheet(
+    "lda",
+    layout.PANELS,
+    compute,
+    (
+        Action("lda_analyse", "ChartTypeXYScatterInsertGallery", then="lda"),
+        Action("lda_save", "FileSave", actions.save, then="lda"),
+        Action("lda_load", "FileOpen", actions.load, then="lda"),
+        Action("lda_clear", "Clear", actions.clear, then="lda"),
+    ),
+    layout.CHART_DATA,
+    actions.example,
+    task="life",
+)

@@ -1,0 +1,77 @@
+"""The LDA sheet's buttons. None of them loses data: what would be overwritten unsaved is saved first."""
+
+from collections.abc import Sequence
+
+from ideg_xl.cells.life_data import failure_flags, life_sample
+from ideg_xl.cells.model_text import model_text
+from ideg_xl.cells.records import Records
+from ideg_xl.errors import NoEstimateError
+from ideg_xl.messages import Message, text
+from ideg_xl.sheets.examples import case
+from ideg_xl.sheets.lda import layout
+from ideg_xl.sheets.lda.compute import analyse
+from ideg_xl.sheets.saved import Saved, is_within
+from ideg_xl.sheets.workbook import Row, Workbook, cell_value, rows_of
+
+
+def save(workbook: Workbook) -> list[Message]:
+    name = workbook.require(layout.NAME)
+    records = workbook.records(layout.DATA)
+    analysis = analyse(workbook, records)
+    if not analysis.fit:
+        raise NoEstimateError("fit.only_a_bound")
+    row = {key: cell_value(workbook.get(field), field) for key, field in layout.SETTINGS.items()}
+    row |= {
+        "name": name,
+        "distribution": text(f"distribution.{analysis.recipe.family.key}"),
+        "model": model_text(analysis.model),
+        "pattern": text(f"pattern.{analysis.pattern.key}"),
+    }
+    return Saved(workbook).save(row, rows_of(records, layout.DATA.keys))
+
+
+def load(workbook: Workbook) -> list[Message]:
+    name = workbook.require(layout.NAME)
+    with workbook.blaming(layout.NAME):
+        analysis, data = Saved(workbook).load(name)
+    said = replace_data(workbook, data, name)
+    for key, field in layout.SETTINGS.items():
+        workbook.put(field, field.default if analysis[key] is None else analysis[key])
+    return said
+
+
+def clear(workbook: Workbook) -> list[Message]:
+    return replace_data(workbook, [], "")
+
+
+def take(workbook: Workbook, records: Records, name: str) -> list[Message]:
+    """Put life data from a file or a selection on the sheet, as plain numbers and letters."""
+    life_sample(records)
+    numeric = [key for key in ("time", "count", "time_end", "entry") if key in records.cells]
+    columns: dict[str, Sequence[object]] = {key: records.numbers(key, float("nan")).tolist() for key in numeric}
+    failed = failure_flags(records) if "state" in records.cells else [True] * len(records)
+    columns |= {"state": ["F" if flag else "S" for flag in failed], "note": records.column("note")}
+    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    notes = {str(note): note for note in records.notes}.values()
+    return [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, name)]
+
+
+def replace_data(workbook: Workbook, rows: Sequence[Row], name: str) -> list[Message]:
+    records, said = workbook.records(layout.DATA), []
+    current = rows_of(records, layout.DATA.keys)
+    saved = Saved(workbook)
+    if not is_within(current, rows) and not saved.holds(current):
+        kept = saved.free_name(text("saved.unsaved", when=f"{workbook.now:%Y-%m-%d %H:%M}"))
+        saved.save({"name": kept, "unit": workbook.get(layout.UNIT)}, current)
+        said.append(Message("saved.kept", name=kept))
+    if records.others:
+        said.append(Message("workbook.own_columns", headers=list(records.others)))
+    workbook.replace(layout.DATA, rows)
+    workbook.put(layout.NAME, name)
+    return said
+
+
+def example(workbook: Workbook) -> None:
+    replace_data(workbook, [{"time": time, "state": "F"} for (time,) in case("history_8")], text("example.lda"))
+    workbook.put(layout.TIME, 4000)
+    save(workbook)

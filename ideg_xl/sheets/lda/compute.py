@@ -1,0 +1,103 @@
+"""What the LDA sheet shows for its data and settings."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.life_data import life_sample
+from ideg_xl.cells.life_report import bounds_note, life_options, pattern_sentence, rank_verdict
+from ideg_xl.cells.model_text import model_text
+from ideg_xl.cells.numbers import to_confidence
+from ideg_xl.cells.records import Records
+from ideg_xl.engine.life.analysis import Analysis
+from ideg_xl.engine.life.nonparametric import kaplan_meier
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message, number
+from ideg_xl.sheets.curves import curve_rows, estimate_row
+from ideg_xl.sheets.layout import Field, Input, Table
+from ideg_xl.sheets.lda import layout
+from ideg_xl.sheets.lda.plot import MOST_POINTS, probability_plot
+from ideg_xl.sheets.sheet import Results
+from ideg_xl.sheets.workbook import Workbook
+
+
+def analyse(workbook: Workbook, records: Records) -> Analysis:
+    get = workbook.get
+    settings = (get(layout.DISTRIBUTION), get(layout.METHOD), get(layout.CONFIDENCE, to_confidence), get(layout.BOUNDS))
+    options = life_options(*settings, get(layout.SHAPE), get(layout.CORRECTION), get(layout.RANK_METHOD))
+    return Analysis(life_sample(records), options)
+
+
+def percentage(workbook: Workbook, field: Input) -> float:
+    value = workbook.get(field)
+    with workbook.blaming(field):
+        if not 0 < value < 100:
+            raise InputError("cell.percentage")
+    return value
+
+
+def compute(workbook: Workbook) -> Results | None:
+    records = workbook.records(layout.DATA)
+    if not records:
+        return None
+    analysis, unit = analyse(workbook, records), workbook.get(layout.UNIT)
+    fit, model, sample = analysis.fit, analysis.model, analysis.sample
+    share = percentage(workbook, layout.PERCENT)
+    time = workbook.positive(layout.TIME, required=False, or_zero=True)
+    if time is None:
+        time = float(f"{min(max(model.quantile(0.5), 0), sample.oldest):.2g}")
+
+    life, mean_life = analysis.life(share / 100), analysis.mean_life()
+    summary = [estimate_row(Message(f"parameter.{name}"), value) for name, value in analysis.parameters.items()]
+    if fit:
+        figures = {"deviation": model.standard_deviation(), "loglik": fit.loglik, "r2": analysis.r2}
+        figures["misfit"] = analysis.misfit
+        summary += [estimate_row(Message(f"quantity.{key}", unit=unit), value) for key, value in figures.items()]
+    at = {"time": number(time, 6), "unit": unit}
+    calculator = [
+        estimate_row(Message("quantity.reliability_at", **at), analysis.reliability(time)),
+        estimate_row(Message("quantity.unreliability_at", **at), analysis.unreliability(time)),
+        estimate_row(Message("quantity.hazard_at", **at), float(model.hazard(time)) if fit else np.nan),
+        estimate_row(Message("quantity.mean_life", unit=unit), mean_life),
+        estimate_row(Message("quantity.bx_life", percent=share, unit=unit), life),
+    ]
+    values: dict[Field | Table, Any] = {
+        layout.PATTERN: Message(f"pattern.{analysis.pattern.key}"),
+        layout.COUNTS: Message("lda.counts", failures=sample.failures, suspensions=sample.suspensions),
+        layout.BOUNDS_USED: bounds_note(analysis),
+        layout.SUMMARY: summary,
+        layout.CALCULATOR: calculator,
+        **probability_plot(analysis),
+    }
+    if fit:
+        # To where nearly all have failed, but not so far that the data shrink into a corner.
+        end = max(min(float(model.quantile(0.995)), 3 * sample.oldest), sample.oldest)
+        values |= {layout.MODEL: model_text(model), layout.CURVES: curve_rows(model, end)}
+        values |= {layout.RANKING: _ranking(analysis), layout.OBSERVED: _observed(analysis)}
+        lives = Message("lda.lives", mean=mean_life.value, percent=share, life=life.value, unit=unit)
+    else:
+        lives = Message("lda.life_at_least", percent=share, life=life.lower, unit=unit)
+    conclusion = [pattern_sentence(analysis), lives]
+    if analysis.options.best:
+        conclusion.append(Message("lda.best", name=Message(f"distribution.{analysis.recipe.family.key}")))
+    far = [*analysis.extrapolation(time), *analysis.extrapolation(float(model.quantile(share / 100)))]
+    return Results(conclusion, values, [*records.notes, *analysis.warnings(), *far], unit)
+
+
+def _ranking(analysis: Analysis) -> list[tuple[object, ...]]:
+    ranking = analysis.ranking
+    rows: list[tuple[Any, ...]] = [(e.family, e.fit.aicc, e.weight, rank_verdict(e, ranking)) for e in ranking.ranked]
+    rows += [(family, None, None, "none") for family in ranking.refused]
+    return [(Message(f"distribution.{f.key}"), aicc, w, Message(f"rank.{verdict}")) for f, aicc, w, verdict in rows]
+
+
+def _observed(analysis: Analysis) -> Iterable[tuple[float, float]]:
+    """The Kaplan-Meier staircase or, for inspection data, the plotted points joined."""
+    if analysis.sample.has_intervals:
+        return zip(analysis.points.time, 1 - analysis.points.probability, strict=True)
+    curve = kaplan_meier(analysis.sample)
+    time = np.concatenate([[0], np.repeat(curve.time, 2), [analysis.sample.oldest]])
+    reliability = np.repeat(np.append(1, curve.reliability), 2)
+    stride = 1 + time.size // (MOST_POINTS // 10)
+    return zip(time[::stride], reliability[::stride], strict=True)

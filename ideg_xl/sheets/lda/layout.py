@@ -1,0 +1,105 @@
+"""The LDA sheet's cells, tables and charts."""
+
+from ideg_xl.cells.life_report import DISTRIBUTIONS
+from ideg_xl.engine.life.bounds import BOUND_METHODS
+from ideg_xl.engine.life.families import FAMILIES
+from ideg_xl.engine.life.fit import METHODS
+from ideg_xl.engine.life.nonparametric import RANKS
+from ideg_xl.sheets import saved
+from ideg_xl.sheets.curves import curve_charts, curve_table, estimates_table
+from ideg_xl.sheets.layout import (
+    Chart,
+    Charts,
+    Column,
+    Field,
+    Guide,
+    Heading,
+    Input,
+    Panel,
+    Series,
+    Table,
+    choice_input,
+    columns,
+    switch_input,
+    text_input,
+    unit_input,
+)
+
+DATA = Table("lda_data", saved.LIFE_DATA_COLUMNS, is_input=True)
+
+NAME = text_input("lda_name", saved.NAMES)
+UNIT = unit_input("lda_unit")
+DISTRIBUTION = choice_input("lda_distribution", "distribution", DISTRIBUTIONS)
+METHOD = choice_input("lda_method", "method", METHODS)
+CONFIDENCE = Input("lda_confidence", "percent", like="confidence", default=0.9)
+BOUNDS = choice_input("lda_bounds", "bounds", BOUND_METHODS, "lr")
+SHAPE = Input("lda_fixed_shape")
+CORRECTION = switch_input("lda_correction")
+RANK_METHOD = choice_input("lda_ranks", "ranks", RANKS)
+# The settings that a saved analysis keeps, by its columns.
+SETTINGS = {
+    "unit": UNIT,
+    "distribution": DISTRIBUTION,
+    "method": METHOD,
+    "confidence": CONFIDENCE,
+    "bounds": BOUNDS,
+    "fixed_shape": SHAPE,
+    "correction": CORRECTION,
+    "ranks": RANK_METHOD,
+}
+
+MODEL = Field("lda_model", "text", lines=2, like="model")
+PATTERN = Field("lda_pattern", "text")
+COUNTS = Field("lda_counts", "text")
+BOUNDS_USED = Field("lda_bounds_used", "text", lines=2)
+SUMMARY = estimates_table("lda_summary", 7)
+
+TIME = Input("lda_time", like="calculator_time")
+PERCENT = Input("lda_percent", like="calculator_percent", default=10.0)
+CALCULATOR = estimates_table("lda_calculator", 5)
+RANKING = Table(
+    "lda_ranking",
+    (Column("distribution", "text"), Column("aicc"), Column("weight", "percent"), Column("verdict", "text")),
+    rows=len(FAMILIES),
+)
+
+TICKS_AN_AXIS = 9
+POINTS = Table("lda_points", columns("time", "unreliability", "x", "y"))
+LINE = Table("lda_line", columns("time", "x", "y", "lower", "upper"))
+GRID = Table("lda_grid", (Column("label", "text"), *columns("x0", "x1", "y0", "y1")), rows=2 * TICKS_AN_AXIS)
+CURVES = curve_table("lda_curves")
+OBSERVED = Table("lda_observed", columns("time", "reliability"))
+CHART_DATA = (POINTS, LINE, GRID, CURVES, OBSERVED)
+
+_PROBABILITY_PLOT = Chart(
+    "probability",
+    "time",
+    "unreliability",
+    (
+        Series("failures", POINTS, "x", "y", "points", 1),
+        Series("model", LINE, "x", "y"),
+        Series("lower", LINE, "x", "lower", "dashed", 4),
+        Series("upper", LINE, "x", "upper", "dashed", 4),
+    ),
+    grid_lines=GRID,
+)
+
+PANELS = (
+    Panel((70, 52, 56, 78, 78, 84), (Heading("life_data"), Guide("life_data", 4), DATA)),
+    Panel(
+        (170, 84, 84, 96),
+        (
+            *(Heading("settings"), NAME, *SETTINGS.values()),
+            *(Heading("results"), MODEL, PATTERN, COUNTS, BOUNDS_USED, SUMMARY),
+            *(Heading("calculator"), TIME, PERCENT, CALCULATOR),
+            *(Heading("ranking"), RANKING),
+        ),
+    ),
+    Panel(
+        (660,),
+        (
+            Charts((_PROBABILITY_PLOT,), 23),
+            *curve_charts(CURVES, Series("observed", OBSERVED, "time", "reliability", "dashed", 1)),
+        ),
+    ),
+)

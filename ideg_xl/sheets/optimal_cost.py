@@ -1,0 +1,127 @@
+"""Optimal cost: when should we act?"""
+
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.model_text import model_text, read_model
+from ideg_xl.cells.words import recognise
+from ideg_xl.engine.policies.age import AgeReplacement, Policy
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message, percent
+from ideg_xl.sheets import saved
+from ideg_xl.sheets.curves import POINTS
+from ideg_xl.sheets.layout import Chart, Charts, Field, Guide, Heading, Input, Panel, Series, Table, columns, text_input
+from ideg_xl.sheets.lda import layout as lda
+from ideg_xl.sheets.sheet import Action, Results, Sheet
+from ideg_xl.sheets.workbook import Workbook
+
+SOURCE = text_input("cost_source", saved.NAMES, like="life_model", lines=2)
+UNIT = Input("cost_unit", "text", like="unit_if_typed", default="")
+PREVENTIVE = Input("cost_preventive", "money")
+CORRECTIVE = Input("cost_corrective", "money")
+
+MODEL = Field("cost_model", "text", lines=2, like="model")
+DECISION = Field("cost_decision", "text")
+INTERVAL = Field("cost_interval")
+RATE = Field("cost_rate")
+RUN_TO_FAILURE = Field("cost_run_to_failure")
+SAVING = Field("cost_saving", "percent")
+RISK = Field("cost_risk", "percent")
+
+CURVES = Table("cost_curves", columns("time", "total", "preventive", "corrective", "run_to_failure"))
+OPTIMUM = Table("cost_optimum", columns("time", "total"))
+
+
+def chosen_model(workbook: Workbook, source: Input, unit: Input) -> saved.NamedModel:
+    """A saved analysis, typed model text or, if the field is blank, the LDA sheet's result."""
+    named = workbook.get(source, saved.Saved(workbook).model)
+    if not named:
+        model = workbook.get(lda.MODEL, read_model) if workbook.find(lda.MODEL) else None
+        with workbook.blaming(source):
+            if not model:
+                raise InputError("cost.no_model")
+        pattern = recognise(workbook.get(lda.PATTERN) or "", "pattern", saved.PATTERNS)
+        named = saved.NamedModel(model, workbook.get(lda.UNIT), pattern)
+    typed = workbook.get(unit)
+    with workbook.blaming(unit):
+        if typed and named.unit and typed != named.unit:
+            raise InputError("cost.other_unit", unit=named.unit)
+    return saved.NamedModel(named.model, named.unit or typed or lda.UNIT.default, named.pattern)
+
+
+def compute(workbook: Workbook) -> Results | None:
+    if workbook.get(PREVENTIVE) is None and workbook.get(CORRECTIVE) is None:
+        return None
+    named = chosen_model(workbook, SOURCE, UNIT)
+    model, unit = named.model, named.unit
+    replacement = AgeReplacement(model, workbook.positive(PREVENTIVE), workbook.positive(CORRECTIVE))
+    policy = replacement.optimum()
+    values: dict[Field | Table, Any] = {
+        MODEL: model_text(model),
+        DECISION: Message("cost.run_to_failure" if policy.interval is None else "cost.replace"),
+        INTERVAL: policy.interval,
+        RATE: policy.cost_rate,
+        RUN_TO_FAILURE: policy.run_to_failure_rate,
+        SAVING: policy.saving,
+        CURVES: _curves(replacement, policy),
+    }
+    if policy.interval is None:
+        reason = Message(f"policy.because_{policy.reason}")
+        conclusion = Message("cost.conclusion_run", rate=policy.cost_rate, unit=unit, reason=reason)
+    else:
+        values |= {RISK: float(model.unreliability(policy.interval)), OPTIMUM: [(policy.interval, policy.cost_rate)]}
+        conclusion = Message("cost.conclusion", interval=policy.interval, unit=unit, saving=percent(policy.saving, 2))
+    unproven = policy.interval is not None and named.pattern not in (None, "wear_out", "assumed")
+    return Results([conclusion], values, [Message("cost.unproven")] if unproven else [], unit)
+
+
+def _curves(replacement: AgeReplacement, policy: Policy) -> list[tuple[float, ...]]:
+    model = replacement.model
+    late = float(model.time_at(model.cumulative_hazard(0.0) + 3))
+    end = late if policy.interval is None else max(min(late, 5 * policy.interval), 1.5 * policy.interval)
+    age = np.linspace(0, end, POINTS)[1:]
+    preventive, corrective = replacement.cost_rates(age)
+    total = preventive + corrective
+    # The cost of replacing at almost no age would flatten the rest of the chart.
+    drawn = total <= 2 * max(total[-1], policy.cost_rate)
+    curves = (age, total, preventive, corrective, np.full_like(age, policy.run_to_failure_rate))
+    return list(zip(*(curve[drawn] for curve in curves), strict=True))
+
+
+def example(workbook: Workbook) -> None:
+    workbook.put(PREVENTIVE, 1000)
+    workbook.put(CORRECTIVE, 5000)
+
+
+_CHART = Chart(
+    "cost",
+    "replacement_age",
+    "cost_rate",
+    (
+        Series("total", CURVES, "time", "total"),
+        Series("preventive", CURVES, "time", "preventive", colour=2),
+        Series("corrective", CURVES, "time", "corrective", colour=1),
+        Series("run_to_failure", CURVES, "time", "run_to_failure", "dashed", 4),
+        Series("optimum", OPTIMUM, "time", "total", "highlight", 3),
+    ),
+)
+
+SHEET = Sheet(
+    "cost",
+    (
+        Panel(
+            (230, 280),
+            (
+                *(Heading("inputs"), Guide("cost"), SOURCE, UNIT, PREVENTIVE, CORRECTIVE),
+                *(Heading("results"), MODEL, DECISION, INTERVAL, RATE, RUN_TO_FAILURE, SAVING, RISK),
+            ),
+        ),
+        Panel((760,), (Charts((_CHART,), 22),)),
+    ),
+    compute,
+    (Action("cost_optimise", "AccountingFormat", then="cost"),),
+    (CURVES, OPTIMUM),
+    example,
+    task="decide",
+)

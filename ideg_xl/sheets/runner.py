@@ -1,0 +1,110 @@
+"""Computing sheets and pressing buttons: the one path that every host takes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.messages import Message, text
+from ideg_xl.sheets import SHEETS
+from ideg_xl.sheets.layout import Canvas, Field, Table
+from ideg_xl.sheets.sheet import Action, Results, Sheet
+from ideg_xl.sheets.workbook import Workbook
+
+# What a cell can hold, with room to spare.
+_LONGEST_TEXT = 8000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a sheet's run ended, in the workbook's language. `state` is computed, empty or failed."""
+
+    key: str
+    title: str
+    state: str
+    conclusion: str
+    warnings: list[str] = field(default_factory=list)
+
+
+def run_all(workbook: Workbook) -> list[Outcome]:
+    """Every sheet that the workbook still has. One that fails says so, and the others still run."""
+    return [run_sheet(workbook, sheet) for sheet in SHEETS.values() if sheet.compute and _title(workbook, sheet)]
+
+
+def press(workbook: Workbook, action: Action) -> tuple[list[str], Outcome | None]:
+    """Do a button's work. Gives what to tell the user, and the outcome of the sheet that it computed."""
+    with workbook.in_use():
+        said = [str(message) for message in action.run(workbook)] if action.run else []
+    if not action.then:
+        return said, None
+    outcome = run_sheet(workbook, SHEETS[action.then])
+    workbook.book.show(outcome.title)
+    return said, outcome
+
+
+def run_sheet(workbook: Workbook, sheet: Sheet) -> Outcome:
+    with workbook.in_use():
+        title = _title(workbook, sheet)
+        if not title or not sheet.compute:
+            raise InputError("workbook.missing_sheet", sheet=Message(f"sheet.{sheet.key}"))
+        workbook.book.progress(text("status.working", sheet=title))
+        when = f"{workbook.now:%Y-%m-%d %H:%M}"
+        try:
+            results = sheet.compute(workbook)
+            state = "computed" if results else "empty"
+            results = results or Results([Message(f"empty.{sheet.key}")])
+            missing = _write_results(workbook, sheet, results, title)
+            warnings = [*results.warnings, *([Message("workbook.missing_results", names=missing)] if missing else [])]
+            conclusion, status = _sentences(results.conclusion), text(f"status.{state}", when=when)
+        except Exception as error:
+            # Even after a bug, no old result may stand as if it were current.
+            problem = describe(error)
+            _clear_results(workbook, sheet)
+            state, warnings = "failed", []
+            conclusion, status = text("status.problem", problem=problem), text("status.failed", when=when, problem=problem)
+        for part, value in ((sheet.conclusion, conclusion), (sheet.warnings, _sentences(warnings)), (sheet.status, status)):
+            if workbook.find(part):
+                workbook.put(part, value[:_LONGEST_TEXT])
+        return Outcome(sheet.key, title, state, problem if state == "failed" else conclusion, list(map(str, warnings)))
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, IdegError):
+        return str(error)
+    return text("status.bug", kind=type(error).__name__, detail=str(error))
+
+
+def _title(workbook: Workbook, sheet: Sheet) -> str:
+    """The sheet's title as the user has it, or nothing if it was deleted."""
+    parts = [sheet.status, *(block for block in sheet.blocks() if isinstance(block, Field | Table | Canvas))]
+    area = next(filter(None, map(workbook.find, parts)), None)
+    return area.sheet if area else ""
+
+
+def _write_results(workbook: Workbook, sheet: Sheet, results: Results, title: str) -> list[str]:
+    """Gives the names of the results that no longer have a place."""
+    missing = []
+    for part in sheet.outputs():
+        if not workbook.find(part):
+            missing.append(part.name)
+        elif isinstance(part, Table):
+            workbook.replace(part, results.values.get(part, ()))
+        else:
+            workbook.put(part, results.values.get(part))
+    data = next(filter(None, map(workbook.find, sheet.chart_data)), None)
+    if results.unit and data:
+        axes = {axis for chart in sheet.charts() for axis in (chart.x_axis, chart.y_axis)}
+        titles = (text(f"axis.{axis}", unit=results.unit) for axis in axes)
+        workbook.book.retitle_axes(title, data.sheet, {t.partition("(")[0] + "(": t for t in titles if "(" in t})
+    return missing
+
+
+def _clear_results(workbook: Workbook, sheet: Sheet) -> None:
+    for part in filter(workbook.find, sheet.outputs()):
+        if isinstance(part, Table):
+            workbook.clear(part)
+        else:
+            workbook.put(part, None)
+
+
+def _sentences(messages: Iterable[Message]) -> str:
+    return " ".join(map(str, messages))

@@ -1,0 +1,173 @@
+"""Saved analyses: named models for other sheets to use, each with the data that it can be reloaded from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ideg_xl.cells.life_data import LIFE_COLUMNS
+from ideg_xl.cells.model_text import looks_like_model, model_text, read_model
+from ideg_xl.cells.records import Records
+from ideg_xl.cells.values import as_text, is_blank, plain, shown
+from ideg_xl.cells.words import recognise
+from ideg_xl.engine.life.models import Model, Weibull
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.messages import Message, text
+from ideg_xl.sheets.layout import Choices, Column, Guide, Listed, Panel, Table, columns
+from ideg_xl.sheets.sheet import Sheet
+from ideg_xl.sheets.workbook import Row, Workbook, rows_of
+
+PATTERNS = ("wear_out", "early", "random", "unknown", "assumed")
+LIFE_DATA_COLUMNS = (
+    Column("time"),
+    Column("state", "text", Choices("state_letter", ("F", "S"))),
+    Column("count", "whole"),
+    *columns("time_end", "entry"),
+    Column("note", "text"),
+)
+
+ANALYSES = Table(
+    "saved_analyses",
+    (
+        Column("name", "text"),
+        Column("saved", "datetime"),
+        *columns("distribution", "method", "model", "unit", "pattern", kind="text"),
+        Column("confidence", "percent"),
+        *columns("bounds", "ranks", "correction", kind="text"),
+        Column("fixed_shape"),
+        *columns("records", "data_set", kind="whole"),
+    ),
+    is_input=True,
+)
+# On a sheet of their own, so that deleting an analysis's row cannot take another's record with it.
+DATA = Table("saved_data", (Column("data_set", "whole"), *LIFE_DATA_COLUMNS), is_input=True)
+NAMES = Listed(ANALYSES.name, "name")
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    model: Model
+    unit: str = ""
+    pattern: str | None = None
+
+
+class Saved:
+    def __init__(self, workbook: Workbook) -> None:
+        self._workbook = workbook
+
+    @cached_property
+    def _analyses(self) -> Records:
+        return self._workbook.records(ANALYSES)
+
+    @cached_property
+    def _data(self) -> Records:
+        return self._workbook.records(DATA)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        indexes: dict[str, list[int]] = {}
+        for index, name in enumerate(self._analyses.texts("name") if self._workbook.find(ANALYSES) else ()):
+            indexes.setdefault(name.casefold(), []).append(index)
+        return indexes
+
+    def find(self, name: str) -> int | None:
+        indexes = self._by_name.get(name.casefold(), [])
+        if len(indexes) > 1:
+            raise InputError("saved.twice", name=name).at(self._analyses.place(indexes[1], "name"))
+        return indexes[0] if indexes else None
+
+    def _require(self, name: str) -> int:
+        index = self.find(name)
+        if index is None:
+            raise InputError("saved.unknown", name=shown(name))
+        return index
+
+    def model(self, cell: object) -> NamedModel:
+        """From a saved analysis's name, or from model text."""
+        typed = as_text(cell)
+        if looks_like_model(typed) and self.find(typed) is None:
+            return NamedModel(read_model(typed))
+        index = self._require(typed)
+        model, unit, pattern = (self._analyses.column(key)[index] for key in ("model", "unit", "pattern"))
+        try:
+            return NamedModel(read_model(model), as_text(unit), recognise(as_text(pattern), "pattern", PATTERNS))
+        except IdegError as error:
+            raise error.at(self._analyses.place(index, "model")) from None
+
+    def load(self, name: str) -> tuple[Row, list[Row]]:
+        """An analysis's settings and its data."""
+        analysis = rows_of(self._analyses, ANALYSES.keys)[self._require(name)]
+        data = list(self._data_of(analysis["data_set"]).values())
+        if not data:
+            raise InputError("saved.no_data", name=name)
+        if len(data) != analysis["records"]:
+            raise InputError("saved.incomplete", name=name, found=len(data), saved=shown(analysis["records"]))
+        return analysis, data
+
+    def _data_of(self, data_set: object) -> dict[int, Row]:
+        cells = self._data.cells
+        members = (i for i, owner in enumerate(cells["data_set"]) if owner == data_set and not is_blank(owner))
+        return {index: {key: cells[key][index] for key in LIFE_COLUMNS.keys} for index in members}
+
+    def holds(self, data: Sequence[Row]) -> bool:
+        data_sets = self._analyses.column("data_set")
+        return any(is_within(data, list(self._data_of(data_set).values())) for data_set in data_sets)
+
+    def free_name(self, name: str) -> str:
+        candidate, number = name, 1
+        while self.find(candidate) is not None:
+            number += 1
+            candidate = f"{name} {number}"
+        return candidate
+
+    def save(self, analysis: Row, data: Sequence[Row] = ()) -> list[Message]:
+        """Under a name in use, it takes that analysis's place. If that would lose records, the old one is renamed."""
+        workbook, name = self._workbook, analysis["name"]
+        said = [Message("saved.done", name=name)]
+        row: dict[str, Any] = {**dict.fromkeys(ANALYSES.keys), **analysis, "saved": workbook.now}
+        if data:
+            taken = [*self._data.column("data_set"), *self._analyses.column("data_set")]
+            row |= {"records": len(data), "data_set": 1 + max([0, *(n for n in taken if isinstance(n, float))])}
+
+        index = self.find(name)
+        if index is not None:
+            old = self._data_of(self._analyses.column("data_set")[index])
+            unchanged_model = self._analyses.column("model")[index] == row["model"]
+            loses_nothing = is_within(list(old.values()), data) if old else unchanged_model
+            if loses_nothing:
+                workbook.update(DATA, self._data, {at: dict.fromkeys(DATA.keys) for at in old})
+                workbook.update(ANALYSES, self._analyses, {index: row})
+            else:
+                earlier = self.free_name(text("saved.earlier", name=name))
+                workbook.update(ANALYSES, self._analyses, {index: {"name": earlier}})
+                said.append(Message("saved.renamed", name=earlier))
+                index = None
+        if index is None:
+            workbook.append(ANALYSES, [row])
+        if data:
+            workbook.append(DATA, [{**record, "data_set": row["data_set"]} for record in data])
+        return said
+
+
+def is_within(rows: Sequence[Row], others: Sequence[Row]) -> bool:
+    def tally(table: Sequence[Row]) -> Counter[tuple[object, ...]]:
+        return Counter(tuple(plain(row.get(key)) for key in LIFE_COLUMNS.keys) for row in table)
+
+    return len(rows) <= len(others) and tally(rows) <= tally(others)
+
+
+def model_row(name: str, model: Model, unit: str, method: Message) -> Row:
+    """A model with no life data behind it."""
+    family = type(model).__name__.lower()
+    if model.failure_free_time:
+        family += "3" if isinstance(model, Weibull) else "2"
+    distribution = Message(f"distribution.{family}")
+    return {"name": name, "distribution": distribution, "method": method, "model": model_text(model), "unit": unit}
+
+
+SHEET = Sheet(
+    "saved",
+    (Panel((210, 125, 105, 150, 420, 60, 105, 95, 115, 75, 90, 95, 80, 80), (Guide("saved", 1), ANALYSES)),),
+)
+DATA_SHEET = Sheet("saved_data", (Panel((90, 90, 70, 70, 90, 90, 260), (Guide("saved_data"), DATA)),))

@@ -1,0 +1,264 @@
+"""A Book as the sheets use it: fields, tables and canvases, found by name wherever the user has moved them."""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+from ideg_xl.cells.conventions import conventions, following
+from ideg_xl.cells.dates import to_date, to_serial
+from ideg_xl.cells.numbers import to_number, to_whole_number
+from ideg_xl.cells.records import Columns, Records, Source, records_under
+from ideg_xl.cells.values import Grid, Plain, as_text, is_blank, plain
+from ideg_xl.cells.words import choose, is_named, yes_or_no
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.messages import ENGLISH, Message, speaking, text
+from ideg_xl.sheets.book import LAST_ROW, Area, Book
+from ideg_xl.sheets.layout import YES_NO, Canvas, Choices, Column, Field, Input, Table
+
+FORMAT = 1
+FORMAT_NAME, LANGUAGE_NAME = "ideg_format", "ideg_language"
+
+Row = Mapping[str, Any]
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "text": as_text,
+    "whole": to_whole_number,
+    "date": to_date,
+    "datetime": to_date,
+}
+
+
+def is_ours(book: Book) -> bool:
+    return book.constant(FORMAT_NAME) is not None
+
+
+def cell_value(value: object, part: Field | Column, from_1904: bool = False) -> Plain:
+    """A typed value as its cell holds it: a choice as its label, and a date as a serial."""
+    choices = getattr(part, "choices", None)
+    if choices == YES_NO and isinstance(value, bool):
+        value = "yes" if value else "no"
+    if isinstance(choices, Choices) and value in choices.keys:
+        return text(f"{choices.group}.{value}")
+    if isinstance(value, dt.datetime) and part.kind in ("date", "datetime"):
+        return to_serial(value, from_1904)
+    if isinstance(value, dt.timedelta) and part.kind == "time":
+        return value / dt.timedelta(days=1)
+    return plain(value)
+
+
+@dataclass(frozen=True)
+class _Placed:
+    table: Table
+    area: Area
+    # Each column's offset from the table's first.
+    positions: dict[str, int]
+
+    def body(self, first: int, rows: int) -> Area:
+        return replace(self.area, row=self.area.row + 1 + first, rows=rows)
+
+
+class Workbook:
+    def __init__(self, book: Book, now: dt.datetime | None = None) -> None:
+        version = book.constant(FORMAT_NAME)
+        if version is None or not version.isdecimal():
+            raise InputError("workbook.not_ours")
+        if int(version) > FORMAT:
+            raise InputError("workbook.newer", found=version, known=FORMAT)
+        self.book = book
+        self.now = now or dt.datetime.now().replace(microsecond=0)
+        self.language = book.constant(LANGUAGE_NAME) or ENGLISH
+        self._from_1904 = book.from_1904()
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Speak the workbook's language, and count dates as it does."""
+        with speaking(self.language), following(replace(conventions(), from_1904=self._from_1904)):
+            yield
+
+    def find(self, part: Field | Table | Canvas) -> Area | None:
+        return self.book.find_table(part.name) if isinstance(part, Table) else self.book.find_name(part.name)
+
+    def _require(self, part: Field | Table | Canvas) -> Area:
+        area = self.find(part)
+        if area is None:
+            raise InputError("workbook.missing", name=part.name)
+        return area
+
+    # Fields
+
+    def get(self, field: Field, read: Callable[[Any], Any] | None = None) -> Any:
+        """The field's value by its kind, or by `read`. A blank gives its default."""
+        cell = self.book.read(replace(self._require(field), rows=1, columns=1))[0][0]
+        if is_blank(cell):
+            return field.default if isinstance(field, Input) else None
+        with self.blaming(field):
+            return (read or reader(field))(cell)
+
+    def require(self, field: Input, read: Callable[[Any], Any] | None = None) -> Any:
+        value = self.get(field, read)
+        with self.blaming(field):
+            if value is None or value == "":
+                raise InputError("cell.empty")
+        return value
+
+    def positive(self, field: Input, required: bool = True, or_zero: bool = False) -> Any:
+        value = self.require(field) if required else self.get(field)
+        with self.blaming(field):
+            if value is not None and (value < 0 or (value == 0 and not or_zero)):
+                raise InputError("cell.negative" if or_zero else "cell.not_positive")
+        return value
+
+    @contextmanager
+    def blaming(self, field: Field) -> Iterator[None]:
+        """Put the field's place in front of any problem."""
+        try:
+            yield
+        except IdegError as error:
+            area = self._require(field)
+            cell = source_of(area).place(0, 0)
+            raise error.at(Message("place.field", cell=cell, label=Message(f"label.{field.label}"))) from None
+
+    def put(self, field: Field, value: object) -> None:
+        area = replace(self._require(field), rows=1, columns=1)
+        self.book.write(area, [[cell_value(value, field, self._from_1904)]])
+
+    # Canvases
+
+    def canvas(self, canvas: Canvas) -> tuple[Area, Grid]:
+        area = self._require(canvas)
+        used = self.book.used(area.sheet)
+        rows, columns = max(used.last_row - area.row + 1, 1), max(used.last_column - area.column + 1, 1)
+        area = replace(area, rows=rows, columns=columns)
+        return area, self.book.read(area)
+
+    def draw(self, canvas: Canvas, cells: Mapping[tuple[int, int], object]) -> None:
+        """Change the given cells, by row and column within the canvas, and no others."""
+        area = self._require(canvas)
+        for row, in_row in groupby(sorted(cells), key=lambda place: place[0]):
+            for run in _runs(column for _, column in in_row):
+                values = [plain(cells[row, column]) for column in run]
+                self.book.write(Area(area.sheet, area.row + row, area.column + run[0], 1, len(run)), [values])
+
+    def redraw(self, canvas: Canvas, grid: Grid) -> None:
+        _, old = self.canvas(canvas)
+        cells: dict[tuple[int, int], object] = dict.fromkeys(filled_cells(old), "")
+        self.draw(canvas, cells | filled_cells(grid))
+
+    # Tables
+
+    def _place(self, table: Table) -> _Placed:
+        area = self._require(table)
+        header = self.book.read(replace(area, rows=1))[0]
+        try:
+            positions = Columns((), table.keys).match(header)
+        except InputError as error:
+            raise error.at(source_of(area).place(0, 0)) from None
+        for key in table.keys:
+            # Without its column of states, say, an input table would be misread.
+            if key not in positions:
+                missing = InputError("workbook.missing_column", header=Message(f"column.{key}"), table=table.name)
+                raise missing.at(source_of(area).place(0, 0))
+        return _Placed(table, area, positions)
+
+    def _records(self, placed: _Placed) -> Records:
+        area = placed.area
+        if placed.table.is_input:
+            # Rows typed under a table do not always join it.
+            area = replace(area, rows=max(area.rows, self.book.used(area.sheet).last_row - area.row + 1))
+        grid = self.book.read(area)
+        if area.has_totals and len(grid) > placed.area.rows:
+            grid[placed.area.rows] = [None] * area.columns
+        return records_under(grid, 0, placed.positions, source_of(area))
+
+    def records(self, table: Table) -> Records:
+        return self._records(self._place(table))
+
+    def replace(self, table: Table, rows: Iterable[Row | Sequence[Any]]) -> None:
+        """Rows are mappings by column key, or sequences in the order of the columns. Users' columns stay."""
+        placed = self._place(table)
+        new = [row if isinstance(row, Mapping) else dict(zip(table.keys, row, strict=False)) for row in rows]
+        old = placed.area.rows - 1
+        if table.is_input:
+            old = max([old, *self._records(placed).rows[-1:]])
+        else:
+            self._require_room(placed, old, len(new))
+        self._fit(placed, max(len(new), table.rows, 1))
+        self._write(placed, 0, new + [{}] * (old - len(new)), table.keys)
+
+    def clear(self, table: Table) -> None:
+        """Empty whatever is left of a table of results, however it was damaged."""
+        area = self._require(table)
+        header = self.book.read(replace(area, rows=1))[0]
+        positions = {key: at for key in table.keys for at, cell in enumerate(header) if is_named(cell, "column", key)}
+        self._write(_Placed(table, area, positions), 0, [{}] * (area.rows - 1), list(positions))
+
+    def append(self, table: Table, rows: Sequence[Row]) -> None:
+        placed = self._place(table)
+        records = self._records(placed)
+        last = max([0, *records.rows[-1:]])
+        # A row that holds only the user's own columns is theirs too.
+        body = self.book.read(placed.body(last, max(placed.area.rows - 1 - last, 1)))
+        last += max((index + 1 for index, row in enumerate(body) if not all(map(is_blank, row))), default=0)
+        self._fit(placed, max(last + len(rows), placed.area.rows - 1))
+        self._write(placed, last, rows, table.keys)
+
+    def update(self, table: Table, records: Records, changes: Mapping[int, Row]) -> None:
+        """Change some cells of existing records, given by their index."""
+        placed = self._place(table)
+        by_row = {records.rows[index] - 1: change for index, change in changes.items()}
+        for keys, group in groupby(sorted(by_row), key=lambda row: tuple(by_row[row])):
+            for run in _runs(group):
+                self._write(placed, run[0], [by_row[row] for row in run], keys)
+
+    def _require_room(self, placed: _Placed, old: int, new: int) -> None:
+        if old < new < LAST_ROW - placed.area.row:
+            area = placed.body(old, new - old)
+            for row, column in filled_cells(self.book.read(area)):
+                if column in placed.positions.values():
+                    raise InputError("workbook.in_the_way").at(source_of(area).place(row, column))
+
+    def _fit(self, placed: _Placed, rows: int) -> None:
+        if placed.area.row + rows > LAST_ROW:
+            raise InputError("workbook.too_many_rows", table=placed.table.name)
+        if rows != placed.area.rows - 1:
+            if placed.area.has_totals:
+                raise InputError("workbook.total_row", table=placed.table.name)
+            self.book.resize_table(placed.table.name, rows)
+
+    def _write(self, placed: _Placed, first: int, rows: Sequence[Row], keys: Sequence[str]) -> None:
+        at = {placed.positions[column.key]: column for column in placed.table.columns if column.key in keys}
+        for run in _runs(sorted(at)) if rows else ():
+            parts = [at[position] for position in run]
+            values = [[cell_value(row.get(part.key), part, self._from_1904) for part in parts] for row in rows]
+            area = replace(placed.body(first, len(rows)), column=placed.area.column + run[0], columns=len(run))
+            self.book.write(area, values)
+
+
+def reader(part: Field | Column) -> Callable[[Any], Any]:
+    choices = getattr(part, "choices", None)
+    if choices == YES_NO:
+        return yes_or_no
+    if isinstance(choices, Choices):
+        return lambda cell: choose(cell, choices.group, choices.keys)
+    return _READERS.get(part.kind, to_number)
+
+
+def rows_of(records: Records, keys: Sequence[str]) -> list[dict[str, Any]]:
+    """The records as they stand, whether valid or not."""
+    return [dict(zip(keys, row, strict=True)) for row in zip(*map(records.column, keys), strict=True)]
+
+
+def source_of(area: Area) -> Source:
+    return Source(area.sheet, (area.row, area.column))
+
+
+def filled_cells(grid: Grid) -> dict[tuple[int, int], Any]:
+    return {(r, c): cell for r, row in enumerate(grid) for c, cell in enumerate(row) if not is_blank(cell)}
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Rising numbers, in runs of consecutive ones."""
+    return [[n for _, n in run] for _, run in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])]
