@@ -47,7 +47,9 @@ def pattern_sentence(analysis: Analysis) -> Message:
     while digits < 8 and "1" in (number(pattern.lower, digits), number(pattern.upper, digits)):
         digits += 1
     shape, lower, upper = (number(value, digits) for value in (pattern.shape, pattern.lower, pattern.upper))
-    evidence = Message("life.shape_evidence", shape=shape, level=percent(analysis.confidence, 6), lower=lower, upper=upper)
+    evidence = Message(
+        "life.shape_evidence", shape=shape, level=percent(analysis.confidence, 6), lower=lower, upper=upper
+    )
     return Message(f"life.pattern_{pattern.key}", evidence=evidence)
 
 

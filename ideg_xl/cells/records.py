@@ -68,6 +68,9 @@ class Columns:
     def keys(self) -> tuple[str, ...]:
         return self.required + self.optional
 
+    def find(self, grid: Grid, source: Source) -> tuple[int, dict[str, int]] | None:
+        return find_header(grid, self, source)
+
     def match(self, header: Sequence[Any], chosen: Mapping[str, str] | None = None) -> dict[str, int]:
         """The position of each key's column: by its very name, else by a synonym, else by a word in it."""
         texts = {at: cell for at, cell in enumerate(header) if isinstance(cell, str) and not is_blank(cell)}

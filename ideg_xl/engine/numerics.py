@@ -49,9 +49,7 @@ def peak(function: Callable[[float], float], low: float, high: float, tolerance:
     """Where a function with a single maximum between `low` and `high` has it."""
     from scipy.optimize import minimize_scalar
 
-    found = minimize_scalar(
-        lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": tolerance}
-    )
+    found = minimize_scalar(lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": tolerance})
     return float(found.x)
 
 

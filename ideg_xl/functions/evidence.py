@@ -32,9 +32,7 @@ def EVIDENCE_ELICIT(
         return evidence_report(fit_interview(records.numbers("time"), records.numbers("values"))).rows()
 
 
-@worksheet_function(
-    "report", Example((_ENDS[:4], [[0.08], [0.3], [0.62], [0.88]]), 5015.0, _ASSIS, "scale", 1e-3)
-)
+@worksheet_function("report", Example((_ENDS[:4], [[0.08], [0.3], [0.62], [0.88]]), 5015.0, _ASSIS, "scale", 1e-3))
 def EVIDENCE_FIT(
     times: Annotated[Any, Argument("Ages, rising.")],
     probabilities: Annotated[Any, Argument("The probability of failure by each age.")],

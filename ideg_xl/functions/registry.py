@@ -133,7 +133,9 @@ def _describe(parameter: inspect.Parameter) -> Parameter:
     if get_origin(parameter.annotation) is not Annotated:
         raise TypeError(f"{parameter.name} needs Annotated[..., Argument(...)]")
     required = parameter.default is inspect.Parameter.empty
-    return Parameter(parameter.name, get_args(parameter.annotation)[1], required, None if required else parameter.default)
+    return Parameter(
+        parameter.name, get_args(parameter.annotation)[1], required, None if required else parameter.default
+    )
 
 
 def _is_empty(value: Any) -> bool:

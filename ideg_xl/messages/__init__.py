@@ -78,10 +78,7 @@ def number(value: float, digits: int = 3) -> str:
     """A number for a sentence: `digits` significant ones, but whole units are never rounded away."""
     if not math.isfinite(value):
         return text("number.unbounded")
-    if 10 ** (digits - 1) <= abs(value) < 1e12:
-        spelled = f"{value:,.0f}"
-    else:
-        spelled = f"{value:.{digits}g}"
+    spelled = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"
     return spelled.translate({ord("."): text("number.decimal"), ord(","): text("number.thousands")})
 
 

@@ -21,12 +21,12 @@ from ideg_xl.sheets.layout import (
     Column,
     Field,
     Guide,
-    Heading,
     Input,
     Panel,
     Series,
     Table,
     columns,
+    section,
     switch_input,
     text_input,
     unit_input,
@@ -163,21 +163,23 @@ def _lines(table: Table, stroke: Any) -> tuple[Series, ...]:
 SHEET = Sheet(
     "evidence",
     (
-        Panel((72, 56, 58), (Heading("history"), Guide("history", 3), HISTORY)),
-        Panel((130, 100), (Heading("interview"), Guide("interview", 9), INTERVIEW)),
+        Panel((72, 56, 58), section("history", Guide("history", 3), HISTORY)),
+        Panel((130, 100), section("interview", Guide("interview", 9), INTERVIEW)),
         Panel(
             (200, 68, 72, 72, 68),
             (
-                *(Heading("settings"), NAME, UNIT, *USE.values(), *GRID),
-                *(Heading("results"), MODEL, FITS),
-                *(Heading("creep"), *CREEP.values(), YEAR, TRIALS, SEED),
+                *section("settings", NAME, UNIT, *USE.values(), *GRID),
+                *section("results", MODEL, FITS),
+                *section("creep", *CREEP.values(), YEAR, TRIALS, SEED),
             ),
         ),
         Panel(
-            (580,),
+            (290, 290),
             (
                 Charts((Chart("evidence", "time", "share", _lines(SHARES, "marked"), y_format="0%"),), 19),
-                Charts((Chart("sources", "time", "unreliability", _lines(CURVES, "line"), y_format="0%", y_max=1),), 19),
+                Charts(
+                    (Chart("sources", "time", "unreliability", _lines(CURVES, "line"), y_format="0%", y_max=1),), 19
+                ),
             ),
         ),
     ),

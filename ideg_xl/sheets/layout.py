@@ -147,6 +147,10 @@ class Panel:
     blocks: tuple[Block, ...]
 
 
+def section(heading: str, *blocks: Block) -> tuple[Block, ...]:
+    return (Heading(heading), *blocks)
+
+
 def columns(*keys: str, kind: Kind = "number") -> tuple[Column, ...]:
     return tuple(Column(key, kind) for key in keys)
 

@@ -11,7 +11,7 @@ from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, percent
 from ideg_xl.sheets import saved
 from ideg_xl.sheets.curves import POINTS
-from ideg_xl.sheets.layout import Chart, Charts, Field, Guide, Heading, Input, Panel, Series, Table, columns, text_input
+from ideg_xl.sheets.layout import Chart, Charts, Field, Guide, Input, Panel, Series, Table, columns, section, text_input
 from ideg_xl.sheets.lda import layout as lda
 from ideg_xl.sheets.sheet import Action, Results, Sheet
 from ideg_xl.sheets.workbook import Workbook
@@ -113,8 +113,8 @@ SHEET = Sheet(
         Panel(
             (230, 280),
             (
-                *(Heading("inputs"), Guide("cost"), SOURCE, UNIT, PREVENTIVE, CORRECTIVE),
-                *(Heading("results"), MODEL, DECISION, INTERVAL, RATE, RUN_TO_FAILURE, SAVING, RISK),
+                *section("inputs", Guide("cost"), SOURCE, UNIT, PREVENTIVE, CORRECTIVE),
+                *section("results", MODEL, DECISION, INTERVAL, RATE, RUN_TO_FAILURE, SAVING, RISK),
             ),
         ),
         Panel((760,), (Charts((_CHART,), 22),)),

@@ -30,10 +30,14 @@ def run_all(workbook: Workbook) -> list[Outcome]:
     return [run_sheet(workbook, sheet) for sheet in SHEETS.values() if sheet.compute and _title(workbook, sheet)]
 
 
-def press(workbook: Workbook, action: Action) -> tuple[list[str], Outcome | None]:
-    """Do a button's work. Gives what to tell the user, and the outcome of the sheet that it computed."""
+def do(workbook: Workbook, action: Action) -> list[str]:
+    """A button's own work, without the computing that follows it. Gives what to tell the user."""
     with workbook.in_use():
-        said = [str(message) for message in action.run(workbook)] if action.run else []
+        return [str(message) for message in action.run(workbook)] if action.run else []
+
+
+def press(workbook: Workbook, action: Action) -> tuple[list[str], Outcome | None]:
+    said = do(workbook, action)
     if not action.then:
         return said, None
     outcome = run_sheet(workbook, SHEETS[action.then])
@@ -60,8 +64,15 @@ def run_sheet(workbook: Workbook, sheet: Sheet) -> Outcome:
             problem = describe(error)
             _clear_results(workbook, sheet)
             state, warnings = "failed", []
-            conclusion, status = text("status.problem", problem=problem), text("status.failed", when=when, problem=problem)
-        for part, value in ((sheet.conclusion, conclusion), (sheet.warnings, _sentences(warnings)), (sheet.status, status)):
+            conclusion, status = (
+                text("status.problem", problem=problem),
+                text("status.failed", when=when, problem=problem),
+            )
+        for part, value in (
+            (sheet.conclusion, conclusion),
+            (sheet.warnings, _sentences(warnings)),
+            (sheet.status, status),
+        ):
             if workbook.find(part):
                 workbook.put(part, value[:_LONGEST_TEXT])
         return Outcome(sheet.key, title, state, problem if state == "failed" else conclusion, list(map(str, warnings)))

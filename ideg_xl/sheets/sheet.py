@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ideg_xl.cells.records import Source
+from ideg_xl.cells.values import Grid
 from ideg_xl.messages import Message
 from ideg_xl.sheets.layout import Block, Chart, Charts, Field, Input, Panel, Table
 from ideg_xl.sheets.workbook import Workbook
@@ -32,6 +34,18 @@ class Action:
 
 
 @dataclass(frozen=True)
+class Intake:
+    """How a sheet takes in data from a file or from a selection."""
+
+    key: str
+    # The table to read when the file is itself one of our workbooks.
+    table: Table
+    # Tells which of a workbook's sheets holds such data.
+    has_header: Callable[[Grid, Source], object]
+    take: Callable[[Workbook, Grid, Source], Sequence[Message]]
+
+
+@dataclass(frozen=True)
 class Sheet:
     """Titled `sheet.<key>`, and answering `question.<key>`."""
 
@@ -45,6 +59,7 @@ class Sheet:
     example: Callable[[Workbook], object] | None = None
     # The ribbon group of its buttons, `task.<key>`.
     task: str = ""
+    intake: Intake | None = None
 
     @property
     def conclusion(self) -> Field:

@@ -151,8 +151,7 @@ def chi_square_models(sample: LifeSample, recipe: Recipe, confidence: float) -> 
         expected.append(special().gammaincinv(failures, tail))
     try:
         return [
-            recipe.family.build(math.log(oldest) + math.log(exposure / count) / shape, 1 / shape)
-            for count in expected
+            recipe.family.build(math.log(oldest) + math.log(exposure / count) / shape, 1 / shape) for count in expected
         ]
     except (OverflowError, ValueError):
         raise NoEstimateError("fit.runs_away") from None

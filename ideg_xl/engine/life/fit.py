@@ -57,7 +57,8 @@ class Fit:
     @property
     def aicc(self) -> float:
         """With n the number of units. NaN when there are too few for the correction."""
-        k = self.recipe.free_parameters
+        # An exponential's location sits on the first failure, and gains twice what a regular parameter does by chance.
+        k = self.recipe.free_parameters + (self.recipe.family is EXPONENTIAL2)
         spare = self.sample.units - k - 1
         return 2 * k - 2 * self.loglik + 2 * k * (k + 1) / spare if spare > 0 else math.nan
 

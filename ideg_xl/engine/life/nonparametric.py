@@ -85,7 +85,7 @@ def plotting_positions(sample: LifeSample, ranks: str = "benard") -> Points:
 
 def _count_before(time: Floats, ages: Floats, count: Floats) -> Floats:
     """For each time, the units whose age is below it."""
-    return np.cumsum(np.bincount(np.searchsorted(time, ages, "right"), count, time.size + 1))[:-1]
+    return np.cumsum(np.bincount(np.searchsorted(time, ages, "right"), count, time.size + 1), dtype=float)[:-1]
 
 
 def _turnbull(sample: LifeSample) -> tuple[Floats, Floats]:

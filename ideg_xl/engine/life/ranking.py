@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ideg_xl.engine.life.diagnostics import is_poor, misfit
-from ideg_xl.engine.life.families import FAMILIES, Family
+from ideg_xl.engine.life.families import EXPONENTIAL2, FAMILIES, Family
 from ideg_xl.engine.life.fit import Fit, Recipe, fit
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.errors import NoEstimateError
@@ -48,7 +48,9 @@ def rank(sample: LifeSample, families: Iterable[Family] = FAMILIES.values()) -> 
         try:
             fitted = fit(sample, Recipe(family))
             if not math.isfinite(fitted.aicc):
-                raise NoEstimateError("fit.too_few_to_rank", needed=len(family.parameters) + 2)
+                raise NoEstimateError(
+                    "fit.too_few_to_rank", needed=len(family.parameters) + 2 + (family is EXPONENTIAL2)
+                )
             fits.append(fitted)
         except NoEstimateError as error:
             refused[family] = error

@@ -6,9 +6,11 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ideg_xl.cells.conventions import conventions, following
 from ideg_xl.cells.numbers import possible_marks
 from ideg_xl.cells.records import Source
 from ideg_xl.cells.values import Grid, as_grid, is_blank
@@ -54,11 +56,13 @@ class DataFile:
             raise InputError("file.no_such_sheet", sheet=self.sheet, sheets=book.sheets)
         areas = [book.used(sheet) for sheet in ([self.sheet] if self.sheet else book.visible_sheets)]
         if (own := book.find_table(table)) and self.sheet in (None, own.sheet):
-            areas = [own if own.has_totals else replace(own, rows=max(own.rows, book.used(own.sheet).rows - own.row + 1))]
+            areas = [
+                own if own.has_totals else replace(own, rows=max(own.rows, book.used(own.sheet).rows - own.row + 1))
+            ]
         found = [
             Contents(grid, replace(source, name=area.sheet, corner=(area.row, area.column)), book.from_1904())
-            for area in areas
-            if not all(is_blank(cell) for row in (grid := book.read(area)) for cell in row)
+            for area, grid in zip(areas, map(book.read, areas), strict=True)
+            if not all(is_blank(cell) for row in grid for cell in row)
         ]
         if not found:
             raise InputError("file.empty")
@@ -73,6 +77,10 @@ class Contents:
     grid: Grid
     source: Source
     from_1904: bool = False
+
+    def in_use(self) -> AbstractContextManager[None]:
+        """Count date serials as this file does."""
+        return following(replace(conventions(), from_1904=self.from_1904))
 
 
 def decode(content: bytes) -> str:

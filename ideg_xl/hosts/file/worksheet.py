@@ -102,11 +102,12 @@ class Worksheet:
     def _read_cell(self, cell: Element) -> Cell:
         kind, stored, has_formula = cell.get("t"), None, False
         for child in cell.iterchildren("*"):
-            if child.tag[-2:] == "}v":
+            tag: str = child.tag  # type: ignore[assignment]
+            if tag[-2:] == "}v":
                 stored = child.text or ""
-            elif child.tag[-3:] == "}is":
+            elif tag[-3:] == "}is":
                 return text_of(child) or None
-            elif child.tag[-2:] == "}f":
+            elif tag[-2:] == "}f":
                 has_formula = True
         if not stored:
             return UNCALCULATED if has_formula and (kind != "str" or stored is None) else None

@@ -1,8 +1,9 @@
 """Life data analysis: how does this part fail?"""
 
+from ideg_xl.cells.life_data import LIFE_COLUMNS
 from ideg_xl.sheets.lda import actions, layout
 from ideg_xl.sheets.lda.compute import compute
-from ideg_xl.sheets.sheet import Action, Sheet
+from ideg_xl.sheets.sheet import Action, Intake, Sheet
 
 SHEET = Sheet(
     "lda",
@@ -17,4 +18,5 @@ SHEET = Sheet(
     layout.CHART_DATA,
     actions.example,
     task="life",
+    intake=Intake("lda", layout.DATA, LIFE_COLUMNS.find, actions.take),
 )

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from ideg_xl.cells.life_data import failure_flags, life_sample
+from ideg_xl.cells.life_data import failure_flags, life_records, life_sample
 from ideg_xl.cells.model_text import model_text
-from ideg_xl.cells.records import Records
+from ideg_xl.cells.records import Source
+from ideg_xl.cells.values import Grid
 from ideg_xl.errors import NoEstimateError
 from ideg_xl.messages import Message, text
 from ideg_xl.sheets.examples import case
@@ -44,8 +45,9 @@ def clear(workbook: Workbook) -> list[Message]:
     return replace_data(workbook, [], "")
 
 
-def take(workbook: Workbook, records: Records, name: str) -> list[Message]:
+def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
     """Put life data from a file or a selection on the sheet, as plain numbers and letters."""
+    records = life_records(grid, source)
     life_sample(records)
     numeric = [key for key in ("time", "count", "time_end", "entry") if key in records.cells]
     columns: dict[str, Sequence[object]] = {key: records.numbers(key, float("nan")).tolist() for key in numeric}
@@ -53,7 +55,7 @@ def take(workbook: Workbook, records: Records, name: str) -> list[Message]:
     columns |= {"state": ["F" if flag else "S" for flag in failed], "note": records.column("note")}
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     notes = {str(note): note for note in records.notes}.values()
-    return [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, name)]
+    return [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, source.name)]
 
 
 def replace_data(workbook: Workbook, rows: Sequence[Row], name: str) -> list[Message]:

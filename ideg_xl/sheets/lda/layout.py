@@ -13,13 +13,13 @@ from ideg_xl.sheets.layout import (
     Column,
     Field,
     Guide,
-    Heading,
     Input,
     Panel,
     Series,
     Table,
     choice_input,
     columns,
+    section,
     switch_input,
     text_input,
     unit_input,
@@ -85,18 +85,18 @@ _PROBABILITY_PLOT = Chart(
 )
 
 PANELS = (
-    Panel((70, 52, 56, 78, 78, 84), (Heading("life_data"), Guide("life_data", 4), DATA)),
+    Panel((70, 52, 56, 78, 78, 84), section("life_data", Guide("life_data", 4), DATA)),
     Panel(
         (170, 84, 84, 96),
         (
-            *(Heading("settings"), NAME, *SETTINGS.values()),
-            *(Heading("results"), MODEL, PATTERN, COUNTS, BOUNDS_USED, SUMMARY),
-            *(Heading("calculator"), TIME, PERCENT, CALCULATOR),
-            *(Heading("ranking"), RANKING),
+            *section("settings", NAME, *SETTINGS.values()),
+            *section("results", MODEL, PATTERN, COUNTS, BOUNDS_USED, SUMMARY),
+            *section("calculator", TIME, PERCENT, CALCULATOR),
+            *section("ranking", RANKING),
         ),
     ),
     Panel(
-        (660,),
+        (220, 220, 220),
         (
             Charts((_PROBABILITY_PLOT,), 23),
             *curve_charts(CURVES, Series("observed", OBSERVED, "time", "reliability", "dashed", 1)),

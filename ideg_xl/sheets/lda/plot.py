@@ -14,7 +14,9 @@ from ideg_xl.sheets.lda.layout import GRID, LINE, POINTS, TICKS_AN_AXIS
 
 # More points than this only blacken the line, and slow every redraw.
 MOST_POINTS = 20_000
-_PROBABILITIES = np.array([*10.0 ** np.arange(-13, -1), 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.9, 0.99, 0.999, 0.9999, 1 - 1e-7])
+_PROBABILITIES = np.array(
+    [*10.0 ** np.arange(-13, -1), 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.9, 0.99, 0.999, 0.9999, 1 - 1e-7]
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def _log_ticks(low: float, high: float) -> Floats:
         if ticks.size <= TICKS_AN_AXIS:
             return ticks
     stride = math.ceil((last - first) / (TICKS_AN_AXIS - 1))
-    return 10.0 ** np.arange(first, last + stride, stride)
+    return floats(10.0 ** np.arange(first, last + stride, stride))
 
 
 def _even_ticks(low: float, high: float) -> Floats:

@@ -66,7 +66,7 @@ def _build(book: Any, styles: Styles) -> None:
         pages[key].lay_out(sheet.panels, sheet)
         pages[key].native.set_tab_color(_TAB_COLOURS.get(sheet.task, GREY))
         parts = [part for block in sheet.blocks() for part in getattr(block, "columns", (block,))]
-        lists |= {part.choices for part in parts if isinstance(getattr(part, "choices", None), Listed)}
+        lists |= {choices for part in parts if isinstance(choices := getattr(part, "choices", None), Listed)}
     for listed in sorted(lists, key=lambda listed: listed.name):
         book.define_name(listed.name, f"={listed.table}[{text(f'column.{listed.column}')}]")
 

@@ -18,9 +18,11 @@ def build_chart(book: Any, chart: Chart, bodies: Mapping[str, Area], size: tuple
     """`bodies` holds where each table's body stands."""
     native = book.add_chart({"type": chart.kind, "subtype": "straight" if chart.kind == "scatter" else None})
 
-    def cells(table: Table, key: str, **part: int) -> str:
+    def cells(table: Table, key: str, **part: Any) -> str:
         body = bodies[table.name]
-        return "=" + reference_to(replace(body, **{"column": body.column + table.keys.index(key), "columns": 1, **part}))
+        return "=" + reference_to(
+            replace(body, **{"column": body.column + table.keys.index(key), "columns": 1, **part})
+        )
 
     grid_lines = chart.grid_lines.rows if chart.grid_lines else 0
     if table := chart.grid_lines:
@@ -32,7 +34,8 @@ def build_chart(book: Any, chart: Chart, bodies: Mapping[str, Area], size: tuple
                     "name": cells(table, "label", **row),
                     "categories": cells(table, "x0", **row, columns=2),
                     "values": cells(table, "y0", **row, columns=2),
-                    "line": _GRID_LINE,
+                    # Calc draws these over the points.
+                    "line": {"color": GREY, "width": 0.5, "transparency": 75},
                     "data_labels": {**label, "custom": [None, {"delete": True}]},
                 }
             )

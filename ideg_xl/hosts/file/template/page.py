@@ -64,9 +64,16 @@ class Page:
 
     def _banner(self, sheet: Sheet | None) -> int:
         """The title and, on a sheet that computes, its conclusion, warnings and status. Gives the next free row."""
-        lines: list[tuple[str, int, str | Field]] = [("title", 36, self.title), ("question", 24, text(f"question.{self._key}"))]
+        lines: list[tuple[str, int, str | Field]] = [
+            ("title", 36, self.title),
+            ("question", 24, text(f"question.{self._key}")),
+        ]
         if sheet:
-            lines += [("conclusion", 64, sheet.conclusion), ("warnings", 54, sheet.warnings), ("status", 30, sheet.status)]
+            lines += [
+                ("conclusion", 64, sheet.conclusion),
+                ("warnings", 54, sheet.warnings),
+                ("status", 30, sheet.status),
+            ]
         seen = max(2, sum(sum(self._widths[: at + 1]) <= _BANNER_PIXELS for at in range(len(self._widths))))
         for row, (role, height, content) in enumerate(lines, 1):
             style = self._styles.get(role)
@@ -146,7 +153,9 @@ class Page:
         headers = []
         for at, column in enumerate(table.columns, line.column):
             is_left = column.kind in ("text", "date", "datetime", "time")
-            style = self._styles.get("header", align="left" if is_left else "right", indent=int(is_left), text_wrap=False)
+            style = self._styles.get(
+                "header", align="left" if is_left else "right", indent=int(is_left), text_wrap=False
+            )
             headers.append({"header": text(f"column.{column.key}"), "header_format": style})
             cells = self.area(body.row, at, table.rows or LAST_ROW - body.row + 1)
             self.native.write_column(body.row - 1, at - 1, [""] * body.rows, self._column_style(table, column))
@@ -175,7 +184,10 @@ class Page:
         for condition, look in (
             (is_wire, {"font_color": NAVY}),
             (is_marker, {"font_color": PALETTE[1], "bold": True, "italic": True}),
-            (f'{cell}<>""', {"font_color": NAVY, "bg_color": "#D9E7F7", "bold": True, "border": 1, "border_color": NAVY}),
+            (
+                f'{cell}<>""',
+                {"font_color": NAVY, "bg_color": "#D9E7F7", "bold": True, "border": 1, "border_color": NAVY},
+            ),
         ):
             rule = {"type": "formula", "criteria": f"={condition}", "stop_if_true": True}
             self.native.conditional_format(cells_of(area), {**rule, "format": self._styles.conditional(**look)})

@@ -13,7 +13,14 @@ ROLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 18, "font_color": "#FFFFFF", "bg_color": NAVY, "indent": 1},
     "question": {"font_size": 11, "font_color": "#D6E2F0", "bg_color": NAVY, "indent": 1, "valign": "top"},
-    "conclusion": {"bold": True, "font_size": 12, "font_color": NAVY, "bg_color": "#E6EFF9", "text_wrap": True, "indent": 1},
+    "conclusion": {
+        "bold": True,
+        "font_size": 12,
+        "font_color": NAVY,
+        "bg_color": "#E6EFF9",
+        "text_wrap": True,
+        "indent": 1,
+    },
     "warnings": {"font_color": "#9A5B00", "text_wrap": True, "indent": 1},
     "status": {"font_size": 9, "font_color": GREY, "indent": 1, "text_wrap": True, "valign": "top"},
     "heading": {"bold": True, "font_size": 11, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
@@ -23,7 +30,14 @@ ROLES: dict[str, dict[str, Any]] = {
     "input": {**_CELL, "bg_color": "#FFFBE6", "font_color": "#1A3FA0"},
     "result": {**_CELL, "bg_color": "#F3F6F9"},
     "listing": {},
-    "link": {"bold": True, "font_size": 11, "font_color": PALETTE[0], "underline": 1, "bottom": 1, "bottom_color": RULE},
+    "link": {
+        "bold": True,
+        "font_size": 11,
+        "font_color": PALETTE[0],
+        "underline": 1,
+        "bottom": 1,
+        "bottom_color": RULE,
+    },
     "diagram": {"border": 1, "border_color": "#F1F1EC", "bg_color": "#FFFEF7", "align": "center", "num_format": "@"},
 }
 
@@ -65,6 +79,8 @@ class Styles:
         if kind and (kind != "text" or role == "input"):
             properties["num_format"] = NUMBER_FORMATS[kind]
         properties |= extra
+        if properties.get("indent"):
+            properties.setdefault("align", "left")
         key = repr(properties)
         if key not in self._made:
             self._made[key] = self._book.add_format(properties)

@@ -1,0 +1,32 @@
+"""The ideg-xl command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from ideg_xl.cells.conventions import following
+from ideg_xl.cli.arguments import chosen_conventions, chosen_language, parser
+from ideg_xl.cli.output import complain
+from ideg_xl.messages import speaking, text
+from ideg_xl.sheets.runner import describe
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # A console that lacks a character must not end the run.
+            stream.reconfigure(errors="replace")
+    with speaking(chosen_language(argv)):
+        arguments = parser().parse_args(argv)
+        try:
+            with following(chosen_conventions(arguments)):
+                return arguments.run(arguments) or 0
+        except KeyboardInterrupt:
+            complain(text("cli.interrupted"))
+            return 130
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except Exception as error:
+            complain(describe(error))
+        return 1

@@ -1,0 +1,79 @@
+"""The command's arguments."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ideg_xl import __version__
+from ideg_xl.cells.conventions import Conventions
+from ideg_xl.cells.life_report import DISTRIBUTIONS
+from ideg_xl.cli import analyses, workbooks
+from ideg_xl.engine.life.bounds import BOUND_METHODS
+from ideg_xl.engine.life.fit import METHODS
+from ideg_xl.messages import ENGLISH, languages, text
+from ideg_xl.sheets import ACTIONS, INTAKES
+
+_MARKS = {"point": ".", "comma": ","}
+_DAY_FIRST = {"day-first": True, "month-first": False}
+
+
+class _Command:
+    """A subcommand whose help comes from the catalogue."""
+
+    def __init__(self, commands: Any, name: str, run: Callable[[argparse.Namespace], int | None]) -> None:
+        summary = text(f"command.{name}")
+        self._parser = commands.add_parser(name, help=summary, description=summary)
+        self._parser.set_defaults(run=run)
+        self.add("--language", choices=languages(), default=argparse.SUPPRESS)
+
+    def add(self, *names: str, **options: Any) -> "_Command":
+        key = options.get("dest") or names[-1].lstrip("-").replace("-", "_")
+        self._parser.add_argument(*names, help=text(f"option.{key}").replace("%", "%%"), **options)
+        return self
+
+    def flag(self, name: str) -> "_Command":
+        return self.add(name, action="store_true")
+
+    def reading_cells(self) -> "_Command":
+        return self.add("--decimal", choices=_MARKS).add("--dates", choices=_DAY_FIRST)
+
+    def reading_a_file(self) -> "_Command":
+        self.add("file", type=Path, metavar="FILE").add("--sheet", metavar="NAME")
+        return self.add("--column", action="append", default=[], metavar="KEY=HEADER").reading_cells()
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="ideg-xl", description=text("cli.description"))
+    top.add_argument("--version", action="version", version=f"ideg-xl {__version__}")
+    top.add_argument("--language", choices=languages(), help=text("option.language"))
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    demo = _Command(commands, "demo", workbooks.demo)
+    demo.add("folder", type=Path, nargs="?", default=Path("ideg-xl-demo"), metavar="FOLDER")
+
+    _Command(commands, "new", workbooks.new).add("book", type=Path, metavar="BOOK").flag("--example")
+
+    run = _Command(commands, "run", workbooks.run).add("books", type=Path, nargs="+", metavar="BOOK")
+    run.add("-o", "--output", type=Path, metavar="OUT").flag("--json").reading_cells()
+    run.add("--action", choices=ACTIONS, action="append", default=[], metavar="BUTTON")
+
+    take = _Command(commands, "import", workbooks.take).add("book", type=Path, metavar="BOOK").reading_a_file()
+    take.add("--into", choices=INTAKES, required=True).add("-o", "--output", type=Path, metavar="OUT")
+
+    fit = _Command(commands, "fit", analyses.fit).reading_a_file().flag("--json")
+    fit.add("--distribution", choices=DISTRIBUTIONS, default="weibull").add("--method", choices=METHODS, default="mle")
+    fit.add("--confidence", default="0.9").add("--bounds", choices=BOUND_METHODS, default="fisher")
+    fit.add("--shape", type=float)
+    return top
+
+
+def chosen_language(argv: Sequence[str]) -> str:
+    """Read ahead of the other arguments, whose help is in that language."""
+    ahead = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    ahead.add_argument("--language", nargs="?")
+    return ahead.parse_known_args(argv)[0].language or ENGLISH
+
+
+def chosen_conventions(arguments: argparse.Namespace) -> Conventions:
+    return Conventions(_MARKS.get(getattr(arguments, "decimal", "")), _DAY_FIRST.get(getattr(arguments, "dates", "")))

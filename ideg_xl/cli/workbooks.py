@@ -1,0 +1,139 @@
+"""The commands that write, regenerate and fill workbooks."""
+
+import multiprocessing
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import asdict, dataclass, field
+from itertools import count
+from pathlib import Path
+
+from ideg_xl.cells.conventions import Conventions, conventions, following
+from ideg_xl.cli.analyses import read_data
+from ideg_xl.cli.output import complain, print_json, print_outcomes, show_progress
+from ideg_xl.errors import InputError
+from ideg_xl.hosts.file.book import FileBook
+from ideg_xl.hosts.file.editing import editing
+from ideg_xl.hosts.file.storage import create_file
+from ideg_xl.hosts.file.template import empty_template, fill_example, new_workbook
+from ideg_xl.messages import current_language, speaking, text
+from ideg_xl.sheets import ACTIONS, INTAKES
+from ideg_xl.sheets.runner import Outcome, describe, do, run_all
+from ideg_xl.sheets.workbook import Workbook
+
+
+def demo(arguments: Namespace) -> int:
+    book = FileBook(empty_template(current_language()), show_progress)
+    workbook = Workbook(book)
+    fill_example(workbook)
+    outcomes = run_all(workbook)
+    show_progress("")
+    # An earlier example may have been edited since, so it is left alone.
+    names = (f"{text('cli.example_name')}{f'-{number}' if number > 1 else ''}.xlsx" for number in count(1))
+    path = next(path for name in names if not (path := arguments.folder / name).exists())
+    create_file(path, book.to_bytes())
+    print_outcomes(outcomes)
+    print("\n" + text("cli.written", path=path))
+    return _any_failed(outcomes)
+
+
+def new(arguments: Namespace) -> None:
+    path = arguments.book if arguments.book.suffix else arguments.book.with_suffix(".xlsx")
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("file.other_ending", path=path, ending=".xlsx")
+    create_file(path, new_workbook(current_language(), arguments.example))
+    print(text("cli.written", path=path))
+
+
+def take(arguments: Namespace) -> None:
+    intake = INTAKES[arguments.into]
+    contents = read_data(arguments, intake)
+    with editing(arguments.book, arguments.output, show_progress) as workbook:
+        with workbook.in_use(), contents.in_use():
+            said = list(map(str, intake.take(workbook, contents.grid, contents.source)))
+        outcomes = run_all(workbook)
+    show_progress("")
+    print(*said, sep="\n")
+    print_outcomes(outcomes)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Everything that a worker process needs to know."""
+
+    path: Path
+    output: Path | None
+    actions: Sequence[str]
+    language: str
+    conventions: Conventions
+    is_alone: bool
+
+
+@dataclass
+class _Regenerated:
+    path: str
+    error: str | None = None
+    messages: list[str] = field(default_factory=list)
+    sheets: list[Outcome] = field(default_factory=list)
+
+
+def run(arguments: Namespace) -> int:
+    paths = list({path.resolve(): path for path in arguments.books}.values())
+    outputs = _outputs(paths, arguments.output)
+    settings = (arguments.action, current_language(), conventions(), len(paths) == 1)
+    jobs = [_Job(path, output, *settings) for path, output in zip(paths, outputs, strict=True)]
+    done = dict(_regenerate_all(jobs))
+    results = [done[index] for index in range(len(jobs))]
+    failed = any(result.error or _any_failed(result.sheets) for result in results)
+    if arguments.json:
+        print_json({"ok": not failed, "workbooks": list(map(asdict, results))})
+    for result in results:
+        if result.error:
+            complain(result.error)
+        elif arguments.json:
+            print_outcomes(outcome for outcome in result.sheets if outcome.state == "failed")
+        else:
+            print(text("cli.regenerated", path=result.path), *result.messages, sep="\n")
+            print_outcomes(result.sheets)
+    return int(failed)
+
+
+def _outputs(paths: list[Path], output: Path | None) -> Sequence[Path | None]:
+    if output is None or (len(paths) == 1 and not output.is_dir()):
+        return [output] * len(paths)
+    if output.suffix.lower().startswith(".xls") or len({path.name.casefold() for path in paths}) < len(paths):
+        raise InputError("cli.output_folder")
+    return [output / path.name for path in paths]
+
+
+def _regenerate_all(jobs: list[_Job]) -> Iterator[tuple[int, _Regenerated]]:
+    if len(jobs) == 1:
+        yield 0, _regenerate(jobs[0])
+        return
+    with ProcessPoolExecutor(min(len(jobs), os.cpu_count() or 1, 60), multiprocessing.get_context("spawn")) as pool:
+        futures = {pool.submit(_regenerate, job): index for index, job in enumerate(jobs)}
+        try:
+            for finished, future in enumerate(as_completed(futures), 1):
+                print(f"[{finished}/{len(jobs)}] {jobs[futures[future]].path}", file=sys.stderr)
+                yield futures[future], future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _regenerate(job: _Job) -> _Regenerated:
+    path = str(job.output or job.path)
+    with speaking(job.language), following(job.conventions):
+        try:
+            with editing(job.path, job.output, show_progress if job.is_alone else None) as workbook:
+                messages = [said for action in job.actions for said in do(workbook, ACTIONS[action])]
+                return _Regenerated(path, None, messages, run_all(workbook))
+        except Exception as error:
+            return _Regenerated(path, describe(error))
+        finally:
+            show_progress("")
+
+
+def _any_failed(outcomes: Sequence[Outcome]) -> bool:
+    return any(outcome.state == "failed" for outcome in outcomes)

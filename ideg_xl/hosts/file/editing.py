@@ -1,0 +1,31 @@
+"""Changing a workbook on disk: all of the change is saved, or none of it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ideg_xl.errors import IdegError, InputError
+from ideg_xl.hosts.file.book import FileBook
+from ideg_xl.hosts.file.storage import read_file, replace_file, require_closed
+from ideg_xl.sheets.workbook import Workbook
+
+
+@contextmanager
+def editing(
+    path: Path, output: Path | None = None, on_progress: Callable[[str], None] | None = None
+) -> Iterator[Workbook]:
+    """Saves when the block ends without an error: in place, or to `output`."""
+    in_place = output is None or output.resolve() == path.resolve()
+    target = output or path
+    if target.suffix.lower() != path.suffix.lower():
+        # Excel refuses a workbook whose content does not match its ending.
+        raise InputError("file.other_ending", path=target, ending=path.suffix)
+    content = read_file(path)
+    require_closed(target)
+    try:
+        book = FileBook(content, on_progress)
+        workbook = Workbook(book)
+    except IdegError as error:
+        raise error.at(path) from None
+    yield workbook
+    replace_file(target, book.to_bytes(), content if in_place else None)
