@@ -126,7 +126,7 @@ def LIFE_RANK(
     """Every distribution fitted by maximum likelihood, best first by AICc.
 
     Columns: `distribution`, `aicc`, `delta` (from the best), `weight` (Akaike's), `loglik`, `misfit`, `model` and
-    `note`. The data cannot tell apart models with a delta below 2. One with no estimate comes last, with the reason.
+    `note`. The data cannot tell apart models with a delta below 4. One with no estimate comes last, with the reason.
     """
     keys = list(FAMILIES)
     if distributions is not None:

@@ -10,8 +10,8 @@ from ideg_xl.engine.life.fit import Fit, Recipe, fit
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.errors import NoEstimateError
 
-# Models within this much AICc of the best have about as much support (Burnham and Anderson).
-CLOSE = 2.0
+# Only from this much AICc behind the best has a model considerably less support (Burnham and Anderson).
+CLOSE = 4.0
 
 
 @dataclass(frozen=True)

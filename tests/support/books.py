@@ -1,0 +1,98 @@
+"""Workbooks in memory."""
+
+import datetime as dt
+import io
+import zipfile
+from functools import cache
+
+import openpyxl
+
+from ideg_xl.cells.dates import to_serial
+from ideg_xl.hosts.file.book import FileBook
+from ideg_xl.hosts.file.template import new_workbook
+from ideg_xl.sheets import ACTIONS, SHEETS
+from ideg_xl.sheets.layout import Table
+from ideg_xl.sheets.runner import press, run_sheet
+from ideg_xl.sheets.workbook import Workbook, filled_cells, rows_of
+
+NOW = dt.datetime(2026, 6, 30, 12, 0)
+
+
+@cache
+def template_bytes(language="en", example=False):
+    return new_workbook(language, example, NOW)
+
+
+def opened(content):
+    return Workbook(FileBook(content), NOW)
+
+
+def blank_workbook(language="en"):
+    return opened(template_bytes(language))
+
+
+def example_workbook(language="en"):
+    return opened(template_bytes(language, True))
+
+
+def reopened(workbook):
+    return opened(workbook.book.to_bytes())
+
+
+def fill(workbook, values):
+    for part, value in values.items():
+        (workbook.replace if isinstance(part, Table) else workbook.put)(part, value)
+
+
+def computed(workbook, key):
+    outcome = run_sheet(workbook, SHEETS[key])
+    assert outcome.state == "computed", outcome.conclusion
+    return outcome
+
+
+def problem_of(workbook, key):
+    outcome = run_sheet(workbook, SHEETS[key])
+    assert outcome.state == "failed", outcome.conclusion
+    assert "unexpected" not in outcome.conclusion
+    return outcome.conclusion
+
+
+def push(workbook, action):
+    said, outcome = press(workbook, ACTIONS[action])
+    assert not outcome or outcome.state != "failed", outcome.conclusion
+    return " ".join(said)
+
+
+def table_rows(workbook, table):
+    return rows_of(workbook.records(table), table.keys)
+
+
+def all_results(workbook, sheets=None):
+    """Every result cell, by its name, row and column."""
+    found = {}
+    for sheet in sheets or SHEETS.values():
+        for part in [*sheet.outputs(), sheet.conclusion, sheet.warnings] if sheet.compute else ():
+            area = workbook.find(part)
+            for place, cell in filled_cells(workbook.book.read(area) if area else []).items():
+                found[part.name, *place] = to_serial(cell, False) if isinstance(cell, dt.datetime) else cell
+    return found
+
+
+def parts_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(parts):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def edited_with_openpyxl(content, edit):
+    book, output = openpyxl.load_workbook(io.BytesIO(content)), io.BytesIO()
+    edit(book)
+    book.save(output)
+    return output.getvalue()
