@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, text
 
 
 class IdegError(ValueError):
@@ -37,3 +37,9 @@ class RecordError(InputError):
     def of(self, index: int, field: str) -> Self:
         self.index, self.field = index, field
         return self
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, IdegError):
+        return str(error)
+    return text("status.bug", kind=type(error).__name__, detail=str(error))

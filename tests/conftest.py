@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.books import blank_workbook
+from tests.support.calc import Office
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -12,3 +13,19 @@ settings.load_profile("seeded")
 @pytest.fixture
 def workbook():
     return blank_workbook()
+
+
+@pytest.fixture(scope="session")
+def running_office():
+    office = Office(IDEG_XL_CELL_SECONDS="8")
+    try:
+        office.start()
+        yield office
+    finally:
+        office.stop()
+
+
+@pytest.fixture
+def office(running_office):
+    yield running_office
+    running_office.close_all()

@@ -8,7 +8,7 @@ from typing import Any
 from ideg_xl import __version__
 from ideg_xl.cells.conventions import Conventions
 from ideg_xl.cells.life_report import DISTRIBUTIONS
-from ideg_xl.cli import analyses, workbooks
+from ideg_xl.cli import addin, analyses, workbooks
 from ideg_xl.engine.life.bounds import BOUND_METHODS
 from ideg_xl.engine.life.fit import METHODS
 from ideg_xl.messages import ENGLISH, languages, text
@@ -65,6 +65,11 @@ def parser() -> argparse.ArgumentParser:
     fit.add("--distribution", choices=DISTRIBUTIONS, default="weibull").add("--method", choices=METHODS, default="mle")
     fit.add("--confidence", default="0.9").add("--bounds", choices=BOUND_METHODS, default="fisher")
     fit.add("--shape", type=float)
+
+    for name, handler in (("install", addin.install), ("uninstall", addin.uninstall), ("doctor", addin.doctor)):
+        command = _Command(commands, name, handler).add("host", nargs="?", choices=addin.HOSTS)
+        if name == "install":
+            command.add("--to", type=Path, metavar="FOLDER")
     return top
 
 

@@ -13,14 +13,14 @@ from pathlib import Path
 from ideg_xl.cells.conventions import Conventions, conventions, following
 from ideg_xl.cli.analyses import read_data
 from ideg_xl.cli.output import complain, print_json, print_outcomes, show_progress
-from ideg_xl.errors import InputError
+from ideg_xl.errors import InputError, describe
 from ideg_xl.hosts.file.book import FileBook
 from ideg_xl.hosts.file.editing import editing
 from ideg_xl.hosts.file.storage import create_file
 from ideg_xl.hosts.file.template import empty_template, fill_example, new_workbook
 from ideg_xl.messages import current_language, speaking, text
 from ideg_xl.sheets import ACTIONS, INTAKES
-from ideg_xl.sheets.runner import Outcome, describe, do, run_all
+from ideg_xl.sheets.runner import Outcome, do, run_all
 from ideg_xl.sheets.workbook import Workbook
 
 

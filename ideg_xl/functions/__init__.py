@@ -2,13 +2,13 @@
 
 # A family's module registers its functions when imported. The order here is that of the reference.
 # isort: off
-from ideg_xl.functions import life, calculator, evidence, maintenance  # noqa: F401
+from ideg_xl.functions import life, calculator, evidence, maintenance, reports  # noqa: F401
 
 # isort: on
 from collections.abc import Callable
 from typing import Any
 
-from ideg_xl.functions.registry import FUNCTIONS
+from ideg_xl.functions.registry import FUNCTIONS as FUNCTIONS
 
 __all__ = list(FUNCTIONS)
 

@@ -13,7 +13,7 @@ from ideg_xl.errors import IdegError, InputError
 from ideg_xl.messages import translation
 
 # "each" gives a number for a number, and a range for a range.
-Shape = Literal["number", "text", "each", "row", "report", "table"]
+Shape = Literal["number", "text", "cell", "each", "row", "report", "table"]
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,8 @@ class WorksheetFunction:
     example: Example
     documentation: str
     call: Callable[..., Any]
+    # Whether it needs to know the workbook's date system.
+    dated: bool
 
     @property
     def summary(self) -> str:
@@ -93,7 +95,7 @@ class WorksheetFunction:
 
     @property
     def details(self) -> str:
-        return self.documentation.partition("\n\n")[2]
+        return translation(f"details.{self.name}") or self.documentation.partition("\n\n")[2]
 
     @property
     def has_several_cells(self) -> bool:
@@ -107,7 +109,9 @@ class WorksheetFunction:
 FUNCTIONS: dict[str, WorksheetFunction] = {}
 
 
-def worksheet_function(shape: Shape, example: Example) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def worksheet_function(
+    shape: Shape, example: Example, dated: bool = False
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Register a function, and make it take its arguments as cells hold them."""
 
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -122,7 +126,7 @@ def worksheet_function(shape: Shape, example: Example) -> Callable[[Callable[...
         family = function.__module__.rpartition(".")[2]
         documentation = inspect.getdoc(function) or ""
         FUNCTIONS[function.__name__] = WorksheetFunction(
-            function.__name__, family, shape, tuple(parameters.values()), example, documentation, call
+            function.__name__, family, shape, tuple(parameters.values()), example, documentation, call, dated
         )
         return call
 

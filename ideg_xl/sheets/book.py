@@ -63,3 +63,7 @@ class Book(Protocol):
     def show(self, sheet: str) -> None: ...
 
     def progress(self, text: str) -> None: ...
+
+
+def retitled(title: str, titles: Mapping[str, str]) -> str:
+    return next((new for start, new in titles.items() if title.startswith(start)), title)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ideg_xl.errors import IdegError, InputError
+from ideg_xl.errors import InputError, describe
 from ideg_xl.messages import Message, text
 from ideg_xl.sheets import SHEETS
 from ideg_xl.sheets.layout import Canvas, Field, Table
@@ -76,12 +76,6 @@ def run_sheet(workbook: Workbook, sheet: Sheet) -> Outcome:
             if workbook.find(part):
                 workbook.put(part, value[:_LONGEST_TEXT])
         return Outcome(sheet.key, title, state, problem if state == "failed" else conclusion, list(map(str, warnings)))
-
-
-def describe(error: Exception) -> str:
-    if isinstance(error, IdegError):
-        return str(error)
-    return text("status.bug", kind=type(error).__name__, detail=str(error))
 
 
 def _title(workbook: Workbook, sheet: Sheet) -> str:

@@ -96,3 +96,17 @@ def edited_with_openpyxl(content, edit):
     edit(book)
     book.save(output)
     return output.getvalue()
+
+
+def plain_book(rows, formulas=None, from_1904=False):
+    """A user's own workbook, with one sheet."""
+    import xlsxwriter
+
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"date_1904": from_1904}) as book:
+        sheet = book.add_worksheet("Mine")
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+        for cells, formula in (formulas or {}).items():
+            (sheet.write_array_formula if ":" in cells else sheet.write_formula)(cells, formula)
+    return output.getvalue()

@@ -8,7 +8,7 @@ from lxml import etree
 from ideg_xl.cells.values import Grid, plain
 from ideg_xl.hosts.file.addresses import parse_area, reference_to
 from ideg_xl.hosts.file.package import Element, Package, sibling_tag
-from ideg_xl.sheets.book import Area
+from ideg_xl.sheets.book import Area, retitled
 
 
 class ChartPart:
@@ -33,7 +33,7 @@ class ChartPart:
         for title in self._package.tree(self._part).iterfind(".//{*}plotArea/*/{*}title"):
             runs = list(title.iter("{*}t"))
             old = "".join(run.text or "" for run in runs)
-            new = next((text for start, text in titles.items() if old.startswith(start)), old)
+            new = retitled(old, titles)
             if new != old:
                 for run in runs:
                     run.text = "".join(filter(str.isprintable, new)) if run is runs[0] else ""

@@ -53,6 +53,13 @@ def create_file(path: Path, content: bytes) -> None:
                 raise
 
 
+def write_generated(path: Path, content: bytes) -> None:
+    """For a file that holds nothing of the user's, and so needs no backup."""
+    with _reporting("file.unwritable", path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
 def replace_file(path: Path, content: bytes, expected: bytes | None = None) -> None:
     """Keep what is there as a backup, then swap the new content in. `expected` is what was read from it."""
     if not path.exists():

@@ -1,0 +1,1 @@
+"""LibreOffice Calc: the extension's builder, the worker process that it talks to, and install and doctor."""

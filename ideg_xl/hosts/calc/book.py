@@ -1,0 +1,96 @@
+"""The Book of a document that is open in Calc. The extension carries out each operation."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ideg_xl.cells.dates import typed
+from ideg_xl.cells.values import Cell, ErrorCell, Grid, Plain
+from ideg_xl.errors import InputError
+from ideg_xl.sheets.book import Area
+
+Ask = Callable[[object], Any]
+
+
+def _remote(ask: Ask, book: int | None, call: str, *arguments: object) -> Any:
+    sent = [astuple(argument) if isinstance(argument, Area) else argument for argument in arguments]
+    reply = ask({"book": book, "call": call, "arguments": sent})
+    if "error" in reply:
+        raise InputError("addin.calc_refused", reason=reply["error"])
+    return reply["value"]
+
+
+class CalcDesktop:
+    def __init__(self, ask: Ask) -> None:
+        self._ask = ask
+
+    def active_book(self) -> "CalcBook | None":
+        book = _remote(self._ask, None, "active_book")
+        return None if book is None else CalcBook(self._ask, book)
+
+    def open_copy(self, path: Path) -> "CalcBook":
+        return CalcBook(self._ask, _remote(self._ask, None, "open_copy", str(path)))
+
+    def recalculate(self) -> None:
+        _remote(self._ask, None, "recalculate")
+
+
+class CalcBook:
+    def __init__(self, ask: Ask, book: int) -> None:
+        self._do = partial(_remote, ask, book)
+        self._from_1904 = self._do("from_1904")
+
+    def _area(self, call: str, *arguments: object) -> Area | None:
+        found = self._do(call, *arguments)
+        return Area(*found) if found else None
+
+    def from_1904(self) -> bool:
+        return self._from_1904
+
+    def constant(self, name: str) -> str | None:
+        return self._do("constant", name)
+
+    def find_name(self, name: str) -> Area | None:
+        return self._area("find_name", name)
+
+    def find_table(self, name: str) -> Area | None:
+        return self._area("find_table", name)
+
+    def used(self, sheet: str) -> Area:
+        return Area(*self._do("used", sheet))
+
+    def read(self, area: Area) -> Grid:
+        found = self._do("read", area)
+        grid: Grid = [[_cell(value) for value in row] for row in found["values"]]
+        for kind, (_, top, left, rows, columns) in found["kinds"]:
+            for row in grid[top - area.row :][:rows]:
+                for at in range(left - area.column, left - area.column + columns):
+                    if type(row[at]) is float:
+                        row[at] = bool(row[at]) if kind == "boolean" else typed(row[at], kind, self._from_1904)
+        return grid
+
+    def write(self, area: Area, rows: Sequence[Sequence[Plain]]) -> None:
+        self._do("write", area, rows)
+
+    def resize_table(self, name: str, rows: int) -> None:
+        self._do("resize_table", name, rows)
+
+    def retitle_axes(self, sheet: str, data_sheet: str, titles: Mapping[str, str]) -> None:
+        self._do("retitle_axes", sheet, data_sheet, titles)
+
+    def selection(self) -> Area | None:
+        return self._area("selection")
+
+    def show(self, sheet: str) -> None:
+        self._do("show", sheet)
+
+    def progress(self, text: str) -> None:
+        self._do("progress", text)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, list):
+        return ErrorCell(value[0])
+    return None if value == "" else value

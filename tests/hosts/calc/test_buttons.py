@@ -1,0 +1,138 @@
+"""The menu in real Calc. Dispatch hides exceptions, so these tests look at cells."""
+
+import os
+import signal
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from lxml import etree
+from pytest import approx
+
+from ideg_xl.functions import LIFE_MODEL
+from ideg_xl.functions.registry import FUNCTIONS
+from ideg_xl.hosts.buttons import BUTTONS
+from ideg_xl.hosts.calc.oxt import IDENTIFIER
+from ideg_xl.hosts.file.addresses import parse_area
+from ideg_xl.hosts.self_test import VERDICTS_NAME
+from ideg_xl.messages import text
+from ideg_xl.sheets import SHEETS, saved
+from ideg_xl.sheets.book import Area
+from ideg_xl.sheets.lda import layout
+from ideg_xl.sheets.workbook import Workbook
+from tests.support.books import NOW, all_results, computed, fill, parts_of, plain_book, template_bytes
+from tests.support.calc import Office
+from tests.support.results import assert_example
+
+
+def live(office, document):
+    return Workbook(office.book(document), NOW)
+
+
+def chart_ranges(content, table_area):
+    """The last rows of the ranges that charts draw from a table."""
+    charts = (etree.fromstring(xml) for name, xml in parts_of(content).items() if name.startswith("xl/charts/chart"))
+    areas = filter(None, (parse_area(formula.text) for chart in charts for formula in chart.iter("{*}f")))
+    inside = (
+        a for a in areas if a.sheet == table_area.sheet and table_area.column <= a.column <= table_area.last_column
+    )
+    return {area.last_row for area in inside}
+
+
+def test_analyse_gives_what_the_command_gives(office, workbook):
+    rng = np.random.default_rng(0)
+    fill(
+        workbook,
+        {layout.DATA: zip(rng.weibull(2, 60), rng.choice(["F", "S"], 60).tolist(), strict=True), layout.UNIT: "km"},
+    )
+    document = office.open(workbook.book.to_bytes())
+    office.press(document, "lda_analyse")
+    computed(workbook, "lda")
+    assert all_results(live(office, document), [SHEETS["lda"]]) == approx(all_results(workbook, [SHEETS["lda"]]))
+
+    content, points = office.saved(document), workbook.find(layout.POINTS)
+    assert chart_ranges(content, points) == {points.last_row}
+    assert b"Time (km)" in parts_of(content)["xl/charts/chart1.xml"]
+    assert not document.hasControllersLocked()
+
+
+def test_the_self_test_runs_every_example_and_sheet(office):
+    blank = office.open(plain_book([]))
+    office.press(blank, "self_test")
+    book = office.book(next(document for document in office.documents() if document != blank))
+    rows = book.read(replace(book.find_name(VERDICTS_NAME), column=1, columns=4))
+    assert [row for row in rows if row[3] != "PASS"] == []
+    assert [row[0] for row in rows[: len(FUNCTIONS)]] == list(FUNCTIONS)
+    for row, function in zip(rows, FUNCTIONS.values(), strict=False):
+        assert_example(row[1], function.example)
+
+
+@pytest.mark.parametrize("selected", ["A1:B1048576", "B3"])
+def test_analyse_selection_in_a_users_own_workbook(office, selected):
+    rows = [["Horas", "Estado"], [16, "F"], [34, "S"], [53, "F"], [75, "F"]]
+    own = office.open(plain_book(rows))
+    own.CurrentController.select(own.Sheets[0].getCellRangeByName(selected))
+    office.press(own, "analyse_selection")
+    new = next(document for document in office.documents() if document != own)
+    assert live(office, new).get(layout.MODEL) == LIFE_MODEL(rows)
+    assert (new.URL, new.CurrentController.ActiveSheet.Name) == ("", "LDA")
+    assert office.book(own).read(Area("Mine", 1, 1, 5, 2)) == rows
+
+
+def test_save_clear_load_and_undo(office):
+    document = office.open(template_bytes("en", True))
+    workbook = live(office, document)
+    model = workbook.get(layout.MODEL)
+    workbook.put(layout.NAME, "=Seal")
+    for key in ("lda_save", "lda_clear"):
+        office.press(document, key)
+    assert "=Seal" in workbook.records(saved.ANALYSES).column("name")
+    assert workbook.get(layout.MODEL) is None
+    document.UndoManager.undo()
+    assert len(workbook.records(layout.DATA)) == 8
+    office.press(document, "lda_clear")
+    workbook.put(layout.NAME, "=Seal")
+    office.press(document, "lda_load")
+    assert workbook.get(layout.MODEL) == model
+
+
+@pytest.mark.parametrize("address", ["C1", "D2"])
+def test_explain_enters_the_formula_again_unchanged(office, address):
+    from ideg_xl.hosts.calc.extension.menu import explain
+
+    document = office.open(
+        plain_book([[10], ["x"]], {"C1": "=EXPONENTIAL_MLE(A1:A2)", "C2:D2": "{=WEIBULL_MLE(A1:A2)}"})
+    )
+    cell = document.Sheets[0].getCellRangeByName(address)
+    document.CurrentController.select(cell)
+    formula, killed = cell.Formula, office.workers()
+    for worker in killed:
+        os.kill(worker, signal.SIGKILL)
+    explain(document, SimpleNamespace(problem=""))
+    # A new worker shows that the function was called.
+    assert set(office.workers()) - set(killed)
+    assert cell.Formula == formula
+
+
+def test_every_button_is_in_the_menu(office):
+    provider = office.service("com.sun.star.configuration.ConfigurationProvider")
+    path = f"/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar/{IDENTIFIER}/Submenu"
+    menu = provider.createInstanceWithArguments(
+        "com.sun.star.configuration.ConfigurationAccess", office.properties(nodepath=path)
+    )
+    entries = [menu[group].Submenu[item] for group in menu.ElementNames for item in menu[group].Submenu.ElementNames]
+    assert {e.URL.partition("?")[2]: e.Title for e in entries} == {key: text(f"action.{key}") for key in BUTTONS}
+
+
+def test_install_doctor_and_uninstall():
+    office = Office()
+    try:
+        assert "not installed" in office.command("doctor").stdout
+        assert office.command("install").returncode == 0
+        doctor = office.command("doctor")
+        assert (doctor.returncode, doctor.stdout.count("ok ")) == (0, 3), doctor.stdout
+        assert "Removed" in office.command("uninstall").stdout
+        assert office.command("doctor").returncode == 1
+    finally:
+        office.stop()

@@ -1,0 +1,94 @@
+"""One contract for the Book of a file, of real Calc, and of xlwings on a model of Excel."""
+
+import datetime as dt
+import io
+
+import pytest
+import xlsxwriter
+
+from ideg_xl.cells.values import ErrorCell
+from ideg_xl.hosts.excel.book import ExcelBook
+from ideg_xl.hosts.file.book import FileBook
+from ideg_xl.sheets.book import Area
+from tests.support.windows import modelled_excel
+
+TITLE = "Plant's log"
+
+
+def sample():
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output) as book:
+        sheet = book.add_worksheet(TITLE)
+        sheet.add_table(
+            "B2:C4",
+            {"name": "lives", "columns": [{"header": "Time"}, {"header": "State"}], "data": [[1, "F"], [2, "S"]]},
+        )
+        sheet.add_table("J2:J4", {"name": "summed", "total_row": True})
+        sheet.write_row("E2", [1.5, "text", True])
+        sheet.write_formula("E3", "=1/0", None, "#DIV/0!")
+        sheet.write_number("F3", 45382.5, book.add_format({"num_format": "dd/mm/yyyy hh:mm"}))
+        sheet.write_number("F4", 2.5, book.add_format({"num_format": "[h]:mm"}))
+        sheet.write_number("F5", 2.5)
+        sheet.set_selection("E2:F3")
+        book.define_name("setting", "='Plant''s log'!$E$2")
+        book.define_name("deleted", "=#REF!")
+        book.define_name("edition", "=1")
+        book.define_name("tongue", '="pt"')
+    return output.getvalue()
+
+
+@pytest.fixture(params=["file", "calc", "excel model"])
+def book(request, tmp_path):
+    if request.param == "file":
+        return FileBook(sample())
+    if request.param == "calc":
+        office = request.getfixturevalue("office")
+        return office.book(office.open(sample()))
+    (tmp_path / "sample.xlsx").write_bytes(sample())
+    return ExcelBook(modelled_excel(tmp_path / "sample.xlsx")[1].books.active)
+
+
+def test_names_and_tables(book):
+    assert book.find_name("setting") == Area(TITLE, 2, 5)
+    assert book.find_table("lives") == Area(TITLE, 2, 2, 3, 2)
+    assert book.find_table("summed") == Area(TITLE, 2, 10, 2, 1, has_totals=True)
+    assert [book.find_name("deleted"), book.find_name("absent"), book.find_table("absent")] == [None] * 3
+    assert [book.constant(name) for name in ("edition", "tongue", "absent")] == ["1", "pt", None]
+    assert not book.from_1904()
+
+
+def test_each_kind_of_cell_is_told_apart(book):
+    rows = book.read(Area(TITLE, 2, 5, 4, 3))
+    assert rows == [
+        [1.5, "text", True],
+        [ErrorCell("#DIV/0!"), dt.datetime(2024, 3, 31, 12), None],
+        [None, dt.timedelta(hours=60), None],
+        [None, 2.5, None],
+    ]
+    assert rows[0][2] is True
+
+
+def test_text_stays_text(book):
+    row = ["=1+1", "+1", "-1", "@SUM(A1)", "10-01-01", "1.5", "'quoted", "TRUE", "ação <&> β", 0.1 + 0.2]
+    area = Area(TITLE, 9, 1, 1, len(row))
+    book.write(area, [row])
+    assert book.read(area) == [row]
+    assert book.used(TITLE).last_row >= 9
+
+
+def test_an_empty_text_clears_its_cell_and_no_other(book):
+    book.write(Area(TITLE, 2, 5), [[""]])
+    assert book.read(Area(TITLE, 2, 5, 1, 2)) == [[None, "text"]]
+
+
+@pytest.mark.parametrize("rows", [1, 50])
+def test_resizing_a_table_moves_no_cell(book, rows):
+    before = book.read(Area(TITLE, 1, 1, 6, 8))
+    book.resize_table("lives", rows)
+    assert book.find_table("lives") == Area(TITLE, 2, 2, rows + 1, 2)
+    assert book.read(Area(TITLE, 1, 1, 6, 8)) == before
+
+
+def test_the_selection(book):
+    area = book.selection()
+    assert (area.sheet, area.row, area.column) == (TITLE, 2, 5)
