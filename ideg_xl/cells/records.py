@@ -46,11 +46,17 @@ class Source:
     # The user's own headers, by column key.
     headers: Mapping[str, str] = field(default_factory=dict)
 
+    def address(self, row: int, column: int) -> str:
+        """In the sheet if its corner is known, and otherwise within the range."""
+        return (
+            f"{column_letters(self.corner[1] + column)}{self.corner[0] + row}"
+            if self.corner
+            else f"R{row + 1}C{column + 1}"
+        )
+
     def place(self, row: int, column: int, wide: bool = True) -> Message:
         if self.corner:
-            row += self.corner[0]
-            address = f"{column_letters(self.corner[1] + column)}{row}"
-            return Message("place.cell", sheet=self.name, row=row, address=address)
+            return Message("place.cell", sheet=self.name, row=self.corner[0] + row, address=self.address(row, column))
         if wide:
             return Message("place.row_column", source=self.name, row=row + 1, column=column + 1)
         return Message("place.row", source=self.name, row=row + 1)
@@ -151,6 +157,9 @@ class Records:
         except IdegError as error:
             raise error.at(self.place(len(values), key)) from None
         return values
+
+    def optional(self, key: str, read: Callable[[Any], T]) -> list[T | None]:
+        return self.each(key, lambda cell: None if is_blank(cell) else read(cell))
 
     def texts(self, key: str, required: bool = False) -> list[str]:
         def read(cell: object) -> str:

@@ -11,10 +11,12 @@ from ideg_xl.cells.values import as_grid
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.numerics import Floats
 from ideg_xl.errors import InputError, NoEstimateError
-from ideg_xl.functions.registry import Argument, number
+from ideg_xl.functions.registry import Argument, number, whole
 
 LifeModel = Annotated[Model, Argument("Model text, such as Weibull(shape=2, scale=1000).", read_model, is_text=True)]
 Times = Annotated[Any, Argument("A time, or a range of times.")]
+Percentages = Annotated[Any, Argument("The percentage failed: 10 for B10, not 10%.")]
+Seed = Annotated[int, whole("The same seed gives the same result.")]
 CostPreventive = Annotated[float, number("Cost of one planned replacement or overhaul.")]
 CostCorrective = Annotated[float, number("Whole cost of one failure, with its lost production.")]
 

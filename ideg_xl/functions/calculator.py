@@ -8,7 +8,7 @@ import numpy as np
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.numerics import Floats, with_infinities
 from ideg_xl.errors import InputError, NoEstimateError
-from ideg_xl.functions.arguments import EXAMPLE_MODEL, LifeModel, Times, for_each
+from ideg_xl.functions.arguments import EXAMPLE_MODEL, LifeModel, Percentages, Times, for_each
 from ideg_xl.functions.registry import Argument, Example, number, worksheet_function
 
 Age = Annotated[float, number("The age already survived. The time then counts from this age.")]
@@ -63,7 +63,7 @@ def LIFE_MTTF(model: LifeModel) -> float:
 
 
 @worksheet_function("each", Example(("Weibull(shape=2, scale=1000)", 10.0), 324.592846, "1000 √(-ln 0.9)"))
-def LIFE_BX(model: LifeModel, percent: Annotated[Any, Argument("The percentage failed: 10 for B10, not 10%.")]) -> Any:
+def LIFE_BX(model: LifeModel, percent: Percentages) -> Any:
     """The age by which a given percentage of units has failed."""
     return for_each(percent, "percent", lambda shares: model.quantile(shares / 100), below=100)
 

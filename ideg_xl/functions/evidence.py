@@ -10,6 +10,7 @@ from ideg_xl.cells.values import Grid
 from ideg_xl.engine.evidence.creep import Creep
 from ideg_xl.engine.evidence.sources import combine, fit_curve, fit_interview
 from ideg_xl.engine.life.models import Model
+from ideg_xl.functions.arguments import Seed
 from ideg_xl.functions.registry import Argument, Example, number, whole, worksheet_function
 from ideg_xl.messages import Message
 
@@ -78,7 +79,7 @@ def EVIDENCE_COMBINE(
 @worksheet_function("table", Example((), 0.442, "two million trials of the same model", (16, 1), 0.015))
 def EVIDENCE_CREEP(
     trials: Annotated[int, whole("The number of simulated tubes.")] = 100_000,
-    seed: Annotated[int, whole("The same seed gives the same result.")] = 0,
+    seed: Seed = 0,
     first_year: Annotated[int, whole("The age in years at which the oxide was measured.")] = Creep.first_year,
     last_year: Annotated[int, whole("The last age to simulate.")] = Creep.last_year,
     oxide: Annotated[float, number("The measured oxide, in thousandths of an inch.")] = Creep.oxide,

@@ -86,6 +86,12 @@ def percent(share: float, digits: int = 3) -> str:
     return number(100 * share, digits) + "%"
 
 
+def chance(probability: float) -> str:
+    """A percentage with enough digits that a near certainty does not read as 100%."""
+    nines = -math.log10(1 - probability) if 0.9 < probability < 1 else 0
+    return percent(probability, min(max(3, math.ceil(nines) + 1), 15))
+
+
 def _spell(value: object) -> str:
     if isinstance(value, float):
         return number(value)

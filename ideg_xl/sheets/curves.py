@@ -13,7 +13,7 @@ from ideg_xl.sheets.layout import Chart, Charts, Column, Series, Table, columns
 POINTS = 121
 
 
-class Curves(Protocol):
+class HasCurves(Protocol):
     def reliability(self, time: Floats) -> Floats: ...
     def unreliability(self, time: Floats) -> Floats: ...
     def density(self, time: Floats) -> Floats: ...
@@ -24,7 +24,7 @@ def curve_table(name: str) -> Table:
     return Table(name, columns("time", "reliability", "unreliability", "density", "hazard"))
 
 
-def curve_rows(model: Curves, end: float) -> Iterable[tuple[Any, ...]]:
+def curve_rows(model: HasCurves, end: float) -> Iterable[tuple[Any, ...]]:
     time = np.linspace(0, end, POINTS)
     values = (model.reliability(time), model.unreliability(time), model.density(time), model.hazard(time))
     return zip(time, *values, strict=True)

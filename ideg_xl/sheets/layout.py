@@ -81,7 +81,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Canvas:
-    """Free cells under a defined name. It ends the last panel, so whatever is typed past its edges belongs to it."""
+    """Free cells under a defined name. It ends its panel and runs on downward; users insert columns to widen it."""
 
     name: str
     rows: int
@@ -169,3 +169,7 @@ def switch_input(name: str, default: bool = False) -> Input:
 
 def unit_input(name: str) -> Input:
     return Input(name, "text", like="unit", default="h")
+
+
+def confidence_input(name: str, default: float = 0.9) -> Input:
+    return Input(name, "percent", like="confidence", default=default)

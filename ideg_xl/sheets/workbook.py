@@ -111,6 +111,13 @@ class Workbook:
                 raise InputError("cell.negative" if or_zero else "cell.not_positive")
         return value
 
+    def percentage(self, field: Input) -> float:
+        value = self.get(field)
+        with self.blaming(field):
+            if not 0 < value < 100:
+                raise InputError("cell.percentage")
+        return value
+
     @contextmanager
     def blaming(self, field: Field) -> Iterator[None]:
         """Put the field's place in front of any problem."""
@@ -129,10 +136,12 @@ class Workbook:
 
     def canvas(self, canvas: Canvas) -> tuple[Area, Grid]:
         area = self._require(canvas)
-        used = self.book.used(area.sheet)
-        rows, columns = max(used.last_row - area.row + 1, 1), max(used.last_column - area.column + 1, 1)
-        area = replace(area, rows=rows, columns=columns)
-        return area, self.book.read(area)
+        area = replace(area, rows=max(self.book.used(area.sheet).last_row - area.row + 1, 1))
+        grid = self.book.read(replace(area, columns=area.columns + 1))
+        for row, cells in enumerate(grid):
+            if not is_blank(cells.pop()):
+                raise InputError("workbook.past_the_edge").at(source_of(area).place(row, area.columns))
+        return area, grid
 
     def draw(self, canvas: Canvas, cells: Mapping[tuple[int, int], object]) -> None:
         """Change the given cells, by row and column within the canvas, and no others."""

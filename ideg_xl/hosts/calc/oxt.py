@@ -26,7 +26,7 @@ _MEDIA_TYPES = {
 }
 _RANGE = "sequence<sequence<any> >"
 
-Node = Mapping[str, Any]
+Setting = Mapping[str, Any]
 
 
 def build_oxt(python: str) -> bytes:
@@ -89,7 +89,7 @@ def _idl() -> str:
     return f"module org {{ module ideg {{ module xl {{ interface XFunctions {{\n{''.join(methods)}}}; }}; }}; }};\n"
 
 
-def _declarations() -> Node:
+def _declarations() -> Setting:
     functions = {
         _camel(name): {
             **{"DisplayName": name, "CompatibilityName": name, "Description": function.summary, "Category": "Add-In"},
@@ -103,13 +103,13 @@ def _declarations() -> Node:
     return {"AddInInfo": {f"{IDENTIFIER}.Functions": {"AddInFunctions": functions}}}
 
 
-def _menu_and_toolbar() -> Node:
+def _menu_and_toolbar() -> Setting:
     in_calc = {"Context": "com.sun.star.sheet.SpreadsheetDocument"}
 
-    def numbered(entries: Iterable[Node]) -> Node:
+    def numbered(entries: Iterable[Setting]) -> Setting:
         return {f"item{at:03}": entry for at, entry in enumerate(entries)}
 
-    def entry(button: Button) -> Node:
+    def entry(button: Button) -> Setting:
         return {**in_calc, "Title": text(f"action.{button.key}"), "URL": f"service:{IDENTIFIER}.Buttons?{button.key}"}
 
     menu = numbered(
@@ -121,11 +121,11 @@ def _menu_and_toolbar() -> Node:
     return {"AddonUI": {**bars, "OfficeToolBar": {IDENTIFIER: toolbar}}}
 
 
-def _configuration(package: str, name: str, nodes: Node) -> str:
+def _configuration(package: str, name: str, nodes: Setting) -> str:
     fixed = ("AddInInfo", "AddInFunctions", "Parameters", "AddonUI", "OfficeMenuBar", "OfficeToolBar", "Submenu")
     localised = ("DisplayName", "CompatibilityName", "Description", "Title", "UIName")
 
-    def spelled(node: Node) -> Iterator[str]:
+    def spelled(node: Setting) -> Iterator[str]:
         for key, value in node.items():
             if isinstance(value, str):
                 language = ' xml:lang="en-US"' if key in localised else ""

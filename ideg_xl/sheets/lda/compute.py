@@ -12,10 +12,9 @@ from ideg_xl.cells.numbers import to_confidence
 from ideg_xl.cells.records import Records
 from ideg_xl.engine.life.analysis import Analysis
 from ideg_xl.engine.life.nonparametric import kaplan_meier
-from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, number
 from ideg_xl.sheets.curves import curve_rows, estimate_row
-from ideg_xl.sheets.layout import Field, Input, Table
+from ideg_xl.sheets.layout import Field, Table
 from ideg_xl.sheets.lda import layout
 from ideg_xl.sheets.lda.plot import MOST_POINTS, probability_plot
 from ideg_xl.sheets.sheet import Results
@@ -29,21 +28,13 @@ def analyse(workbook: Workbook, records: Records) -> Analysis:
     return Analysis(life_sample(records), options)
 
 
-def percentage(workbook: Workbook, field: Input) -> float:
-    value = workbook.get(field)
-    with workbook.blaming(field):
-        if not 0 < value < 100:
-            raise InputError("cell.percentage")
-    return value
-
-
 def compute(workbook: Workbook) -> Results | None:
     records = workbook.records(layout.DATA)
     if not records:
         return None
     analysis, unit = analyse(workbook, records), workbook.get(layout.UNIT)
     fit, model, sample = analysis.fit, analysis.model, analysis.sample
-    share = percentage(workbook, layout.PERCENT)
+    share = workbook.percentage(layout.PERCENT)
     time = workbook.positive(layout.TIME, required=False, or_zero=True)
     if time is None:
         time = float(f"{min(max(model.quantile(0.5), 0), sample.oldest):.2g}")

@@ -19,6 +19,7 @@ from ideg_xl.sheets.layout import (
     Table,
     choice_input,
     columns,
+    confidence_input,
     section,
     switch_input,
     text_input,
@@ -31,7 +32,7 @@ NAME = text_input("lda_name", saved.NAMES)
 UNIT = unit_input("lda_unit")
 DISTRIBUTION = choice_input("lda_distribution", "distribution", DISTRIBUTIONS)
 METHOD = choice_input("lda_method", "method", METHODS)
-CONFIDENCE = Input("lda_confidence", "percent", like="confidence", default=0.9)
+CONFIDENCE = confidence_input("lda_confidence")
 BOUNDS = choice_input("lda_bounds", "bounds", BOUND_METHODS, "lr")
 SHAPE = Input("lda_fixed_shape")
 CORRECTION = switch_input("lda_correction")

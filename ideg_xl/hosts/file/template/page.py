@@ -174,15 +174,18 @@ class Page:
         for row in range(area.row - 1, area.last_row):
             self.native.write_row(row, area.column - 1, [""] * area.columns, style)
         if canvas.is_diagram:
-            self._colour_diagram(replace(area, rows=2000, columns=500))
+            self._colour_diagram(replace(area, rows=5000))
         return canvas.rows
 
     def _colour_diagram(self, area: Area) -> None:
         cell = cells_of(replace(area, rows=1, columns=1))
-        is_wire = f'OR(ISNUMBER(FIND("─",{cell})),ISNUMBER(FIND("│",{cell})))'
-        is_marker = f'OR(ISNUMBER(SEARCH("oo",LEFT({cell},4)))*ISNUMBER(--LEFT({cell},1)),LEFT({cell},1)="[")'
+        is_wire = "OR(" + ",".join(f'ISNUMBER(FIND("{line}",{cell}))' for line in "─│") + ")"
+        words = sorted({text(f"marker.{key}") for key in ("standby", "warm_standby", "load_sharing")} | {"standby"})
+        starts = [f'LEFT({cell}&"(",{len(word) + 1})="{word}("' for word in words]
+        is_marker = f'OR(ISNUMBER(SEARCH("oo",LEFT({cell},4)))*ISNUMBER(--LEFT({cell},1)),{",".join(starts)})'
         for condition, look in (
             (is_wire, {"font_color": NAVY}),
+            (f'RIGHT({cell},1)=":"', {"font_color": PALETTE[2], "bold": True, "underline": 1}),
             (is_marker, {"font_color": PALETTE[1], "bold": True, "italic": True}),
             (
                 f'{cell}<>""',

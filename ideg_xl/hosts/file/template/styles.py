@@ -38,7 +38,15 @@ ROLES: dict[str, dict[str, Any]] = {
         "bottom": 1,
         "bottom_color": RULE,
     },
-    "diagram": {"border": 1, "border_color": "#F1F1EC", "bg_color": "#FFFEF7", "align": "center", "num_format": "@"},
+    "diagram": {
+        "border": 1,
+        "border_color": "#F1F1EC",
+        "bg_color": "#FFFEF7",
+        "align": "center",
+        "num_format": "@",
+        "font_name": "Consolas",
+        "shrink": True,
+    },
 }
 
 NUMBER_FORMATS: dict[Kind, str] = {

@@ -1,0 +1,1 @@
+"""Block diagrams as people draw and list them."""

@@ -1,0 +1,1 @@
+"""Reliability block diagrams: exact reliability, and simulated availability."""

@@ -1,0 +1,163 @@
+"""A structure as a binary decision diagram over its independent units."""
+
+import sys
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.engine.life.sample import Flags
+from ideg_xl.engine.numerics import Floats
+from ideg_xl.engine.rbd.network import decision_layers, elimination_order
+from ideg_xl.engine.rbd.structure import Network, Node, Part, Stage, Vote
+from ideg_xl.errors import InputError
+
+MOST_DECISIONS = 400_000
+FAILS, WORKS = 0, 1
+_LAST = sys.maxsize
+# Times are taken in batches, so that the probabilities of all decisions fit in about this many floats.
+_FLOATS_AT_ONCE = 4_000_000
+
+
+class _Builder:
+    def __init__(self) -> None:
+        # Each decision's unit, and what follows if that unit works and if it fails.
+        self.decisions = [(_LAST, FAILS, FAILS), (_LAST, WORKS, WORKS)]
+        self.units: list[Part | Stage] = []
+        self._numbers: dict[tuple[int, int, int], int] = {}
+        self._chosen: dict[tuple[int, int, int], int] = {}
+        self._built: dict[Node, int] = {}
+
+    def build(self, node: Node) -> int:
+        if node not in self._built:
+            if isinstance(node, Vote):
+                self._built[node] = self._vote(node.needed, list(map(self.build, node.members)))
+            elif isinstance(node, Network):
+                self._built[node] = self._network(node)
+            else:
+                self._built[node] = self._decision(len(self.units), WORKS, FAILS)
+                self.units.append(node)
+        return self._built[node]
+
+    def _vote(self, needed: int, members: list[int]) -> int:
+        at_least = {0: WORKS}
+        for at in reversed(range(len(members))):
+            counts = range(max(1, needed - at), min(needed, len(members) - at) + 1)
+            at_least = {0: WORKS} | {
+                n: self._choose(members[at], at_least[n - 1], at_least.get(n, FAILS)) for n in counts
+            }
+        return at_least[needed]
+
+    def _network(self, network: Network) -> int:
+        order = elimination_order(network)
+        members = [self.build(network.members[index]) for index in order] or [WORKS]
+        outcomes: list[int] = []
+        for member, layer in reversed(list(zip(members, decision_layers(network, order), strict=False))):
+            below = [FAILS, WORKS, *outcomes]
+            outcomes = [self._choose(member, below[working], below[failed]) for working, failed in layer]
+        return outcomes[0]
+
+    def _decision(self, unit: int, working: int, failed: int) -> int:
+        if working == failed:
+            return working
+        number = self._numbers.setdefault((unit, working, failed), len(self.decisions))
+        if number == len(self.decisions):
+            self.decisions.append((unit, working, failed))
+        return number
+
+    def _known(self, key: tuple[int, int, int]) -> int | None:
+        condition, then, otherwise = key
+        if condition <= WORKS or then == otherwise:
+            return then if condition else otherwise
+        unit, working, failed = self.decisions[condition]
+        if (working, failed) == (WORKS, FAILS) and unit < min(self.decisions[then][0], self.decisions[otherwise][0]):
+            return self._decision(unit, then, otherwise)
+        return condition if (then, otherwise) == (WORKS, FAILS) else self._chosen.get(key)
+
+    def _choose(self, condition: int, then: int, otherwise: int) -> int:
+        """If-then-else. The stack is our own, because a long chain of blocks is deeper than Python's."""
+        pending = [wanted := (condition, then, otherwise)]
+        while (found := self._known(wanted)) is None:
+            key = pending[-1]
+            unit = min(self.decisions[number][0] for number in key)
+            halves: list[Any] = [
+                tuple(self.decisions[n][side] if self.decisions[n][0] == unit else n for n in key) for side in (1, 2)
+            ]
+            working, failed = map(self._known, halves)
+            if working is None or failed is None:
+                pending.append(halves[working is not None])
+            else:
+                self._chosen[pending.pop()] = self._decision(unit, working, failed)
+                if len(self._chosen) > MOST_DECISIONS // 2:
+                    raise InputError("rbd.too_tangled")
+        if len(self.decisions) > MOST_DECISIONS:
+            raise InputError("rbd.too_tangled")
+        return found
+
+
+class DecisionDiagram:
+    def __init__(self, structure: Node) -> None:
+        builder = _Builder()
+        root = builder.build(structure)
+        self.units = builder.units
+        # Only what the root reaches is kept, with the last unit's decisions first.
+        reached = {FAILS, WORKS, root}
+        for number in range(root, WORKS, -1):
+            if number in reached:
+                reached.update(builder.decisions[number][1:])
+        kept = sorted(reached, key=lambda number: (-builder.decisions[number][0], number))
+        renumbered = {old: new for new, old in enumerate(kept)}
+        self._root = renumbered[root]
+        self._decisions = [(u, renumbered[w], renumbered[f]) for u, w, f in map(builder.decisions.__getitem__, kept)]
+
+    @cached_property
+    def _layers(self) -> list[tuple[int, slice, Any, Any]]:
+        units, working, failed = np.array(self._decisions).T
+        edges = [*(np.flatnonzero(np.diff(units)) + 1).tolist(), len(units)]
+        return [(self._decisions[a][0], slice(a, b), working[a:b], failed[a:b]) for a, b in pairwise(edges)]
+
+    def probabilities(self, up: Floats, down: Floats, with_importance: bool) -> tuple[Floats, Floats, Floats]:
+        """The chances of working and of failing, and each unit's Birnbaum importance.
+
+        `up` and `down` have a row a unit and a column a time. Both chances are sums of products, with no
+        subtraction, so each keeps its digits when the other is nearly 1.
+        """
+        step = max(1, _FLOATS_AT_ONCE // len(self._decisions))
+        results, importance = np.empty((2, up.shape[1])), np.zeros_like(up)
+        for start in range(0, up.shape[1], step):
+            times = slice(start, start + step)
+            p, q = up[:, times], down[:, times]
+            chances = np.empty((len(self._decisions), 2, p.shape[1]))
+            chances[:2] = np.array([[0, 1], [1, 0]])[:, :, None]
+            for unit, own, working, failed in self._layers:
+                chances[own] = p[unit] * chances[working] + q[unit] * chances[failed]
+            results[:, times] = chances[self._root]
+            if with_importance:
+                importance[:, times] = self._importance(p, q, chances)
+        return results[0], results[1], importance
+
+    def _importance(self, up: Floats, down: Floats, chances: Floats) -> Floats:
+        reach, importance = np.zeros_like(chances[:, 0]), np.zeros_like(up)
+        reach[self._root] = 1
+        for unit, own, working, failed in reversed(self._layers):
+            better, worse = chances[working], chances[failed]
+            # The same difference can be taken in R or in F. The smaller pair loses less.
+            gain = np.where(better[:, 0] < worse[:, 1], better[:, 0] - worse[:, 0], worse[:, 1] - better[:, 1])
+            importance[unit] = (reach[own] * np.maximum(gain, 0)).sum(axis=0)
+            np.add.at(reach, working, reach[own] * up[unit])
+            np.add.at(reach, failed, reach[own] * down[unit])
+        return importance
+
+    def works(self, up: Iterable[Flags], size: int) -> Flags:
+        """For many states at once, given each unit's flags. Each state is a bit of one long integer."""
+        units = [int.from_bytes(np.packbits(flags).tobytes()) for flags in up]
+        length = (size + 7) // 8
+        values = [0, (1 << 8 * length) - 1]
+        for unit, working, failed in self._decisions[2:]:
+            values.append(values[failed] | units[unit] & values[working])
+        return np.unpackbits(np.frombuffer(values[self._root].to_bytes(length), np.uint8), count=size).view(bool)
+
+    def __len__(self) -> int:
+        return len(self._decisions)

@@ -1,0 +1,20 @@
+"""Reliability block diagrams: how reliable is the system?"""
+
+from ideg_xl.sheets.rbd import actions, layout
+from ideg_xl.sheets.rbd.compute import compute
+from ideg_xl.sheets.sheet import Action, Sheet
+
+SHEET = Sheet(
+    "rbd",
+    layout.PANELS,
+    compute,
+    (
+        Action("rbd_analyse", "ChartTypeLineInsertGallery", then="rbd"),
+        Action("rbd_create", "ShapeRectangle", actions.create_block),
+        Action("rbd_connect", "ShapeElbowConnector", actions.connect),
+        Action("rbd_clear", "Clear", actions.clear, then="rbd"),
+    ),
+    layout.CHART_DATA,
+    actions.example,
+    task="system",
+)

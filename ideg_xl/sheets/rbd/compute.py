@@ -1,0 +1,66 @@
+"""What the RBD sheet shows."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.values import shown
+from ideg_xl.engine.rbd.system import System
+from ideg_xl.messages import Message, chance, number
+from ideg_xl.sheets.curves import curve_rows, estimate_row
+from ideg_xl.sheets.layout import Field, Table
+from ideg_xl.sheets.rbd import layout
+from ideg_xl.sheets.rbd.reading import SheetDiagrams
+from ideg_xl.sheets.sheet import Results
+from ideg_xl.sheets.workbook import Workbook
+
+CHARTED_BLOCKS = 12
+
+
+def compute(workbook: Workbook) -> Results | None:
+    sheet = SheetDiagrams(workbook)
+    if not sheet.drawings or not (sheet.drawings[0].cells or workbook.get(layout.CHOSEN)):
+        return None
+    structure, unit, echo = sheet.structure(layout.CHOSEN), sheet.unit, sheet.diagrams.echo
+    system, share = System(structure), workbook.percentage(layout.PERCENT)
+    at_first, at_last = system.reliability([0.0, 1e280]).tolist()
+    # Fixed blocks may fail the system from the start, or keep it going for ever. The rest is what changes.
+    shares = [share / 100, *(1 - at_first + (at_first - at_last) * part for part in (0.5, 0.99))]
+    life, middle, end = system.quantile(np.minimum(shares, 1 - 1e-16)).tolist()
+    changes = at_first > at_last and 0 < end < math.inf
+    time = workbook.positive(layout.TIME, required=False, or_zero=True)
+    if time is None:
+        time = float(f"{middle:.2g}") if changes else 0.0
+
+    at, mean = {"time": number(time, 6), "unit": unit}, system.mean()
+    reliability, failed = float(system.reliability(time)), float(system.unreliability(time))
+    ranked = system.importance(time)
+    rows = [(echo(each.unit, False), each.criticality, each.birnbaum, each.gain_if_perfect) for each in ranked]
+    values: dict[Field | Table, Any] = {
+        layout.STRUCTURE: echo(structure),
+        layout.CALCULATOR: [
+            estimate_row(Message("quantity.reliability_at", **at), reliability),
+            estimate_row(Message("quantity.unreliability_at", **at), failed),
+            estimate_row(Message("quantity.hazard_at", **at), float(system.hazard(time))),
+            estimate_row(Message("quantity.mean_life", unit=unit), mean),
+            estimate_row(Message("quantity.bx_life", percent=share, unit=unit), life),
+        ],
+        layout.IMPORTANCE: rows,
+        layout.LEADERS: [(shown(name), criticality) for name, criticality, *_ in rows[:CHARTED_BLOCKS]],
+        layout.CURVES: curve_rows(system, end) if changes else (),
+        layout.DIAGRAMS: [(drawing.name,) for drawing in sheet.drawings],
+    }
+    conclusion = [
+        Message("rbd.survives", chance=chance(reliability), **at)
+        if changes
+        else Message("rbd.works", chance=chance(reliability))
+    ]
+    if math.isfinite(mean):
+        conclusion.append(Message("rbd.mean", mean=mean, unit=unit))
+    if ranked[0].gain_if_perfect > 0 and len(ranked) > 1:
+        tied = [name for name, *_, gain in rows if gain > (1 - 1e-9) * ranked[0].gain_if_perfect]
+        conclusion.append(
+            Message("rbd.improve", names=tied[:4], chance=chance(reliability + ranked[0].gain_if_perfect))
+        )
+    return Results(conclusion, values, sheet.warnings, unit)

@@ -1,0 +1,41 @@
+"""The RBD sheet's diagrams, with their blocks' models found wherever the workbook keeps them."""
+
+from ideg_xl.cells.rbd.blocks import BlockTable
+from ideg_xl.cells.rbd.diagram import Diagrams
+from ideg_xl.cells.rbd.drawing import drawings_in
+from ideg_xl.cells.values import shown
+from ideg_xl.engine.life.models import Model
+from ideg_xl.engine.rbd.structure import Node
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message
+from ideg_xl.sheets.layout import Input
+from ideg_xl.sheets.rbd import layout
+from ideg_xl.sheets.saved import Saved
+from ideg_xl.sheets.workbook import Workbook, source_of
+
+
+class SheetDiagrams:
+    def __init__(self, workbook: Workbook) -> None:
+        self._workbook, self._saved = workbook, Saved(workbook)
+        self.unit = workbook.get(layout.UNIT)
+        self.area, self.grid = workbook.canvas(layout.GRID)
+        self.drawings = drawings_in(self.grid, source_of(self.area))
+        self.warnings: list[Message] = []
+        self.blocks = BlockTable(workbook.records(layout.BLOCKS), self.model)
+        self.diagrams = Diagrams(self.drawings, self.blocks, self._known)
+
+    def structure(self, chosen: Input) -> Node:
+        name, names = self._workbook.get(chosen), [drawing.name for drawing in self.drawings]
+        with self._workbook.blaming(chosen):
+            if name and name.casefold() not in map(str.casefold, names):
+                raise InputError("cell.unknown_choice", found=shown(name), choices=names)
+        return self.diagrams.structure(name)
+
+    def model(self, cell: object) -> Model:
+        named = self._saved.model(cell)
+        if named.unit and named.unit != self.unit:
+            raise InputError("rbd.other_unit", name=shown(cell), unit=named.unit, own=self.unit)
+        return named.model
+
+    def _known(self, name: str) -> Model | None:
+        return None if self._saved.find(name) is None else self.model(name)
