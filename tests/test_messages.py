@@ -13,7 +13,7 @@ KEY = re.compile(r"[a-z_]+\.[a-z_0-9]+")
 
 
 def placeholders(wording):
-    return {name for _, name, _, _ in string.Formatter().parse(wording) if name}
+    return {name.replace("one_unit", "unit") for _, name, _, _ in string.Formatter().parse(wording) if name}
 
 
 def calls_with_a_key():

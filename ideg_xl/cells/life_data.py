@@ -45,10 +45,13 @@ def life_sample(records: Records) -> LifeSample:
         )
 
 
+def says_censored(header: str) -> bool:
+    return any(f" {word} " in f" {normalised(header)} " for word in spellings("header", "censored"))
+
+
 def failure_flags(records: Records) -> Flags:
     """Blank states are failures, unless other rows are marked as failures: then a blank could mean either."""
-    words = f" {normalised(records.headers.get('state', ''))} "
-    one_is_suspended = any(f" {word} " in words for word in spellings("header", "censored"))
+    one_is_suspended = says_censored(records.headers.get("state", ""))
 
     def read(cell: object) -> bool | None:
         if is_blank(cell):

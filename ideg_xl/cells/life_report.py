@@ -9,7 +9,6 @@ from ideg_xl.engine.life.analysis import Analysis, Options
 from ideg_xl.engine.life.families import FAMILIES, WEIBULL
 from ideg_xl.engine.life.fit import Recipe
 from ideg_xl.engine.life.ranking import CLOSE, Ranked, Ranking
-from ideg_xl.engine.policies.age import Policy
 from ideg_xl.messages import Message, number, percent
 
 DISTRIBUTIONS = (*FAMILIES, "best")
@@ -85,14 +84,5 @@ def rank_verdict(entry: Ranked, ranking: Ranking) -> str:
     return "close" if len(ranking.leaders) > 1 else "best"
 
 
-def policy_report(policy: Policy) -> Report:
-    report = Report()
-    if policy.interval is None:
-        report.add("decision", "run to failure", Message(f"policy.because_{policy.reason}"))
-    else:
-        report.add("decision", "replace")
-    report.add("interval", policy.interval)
-    report.add("cost_rate", policy.cost_rate)
-    report.add("run_to_failure_rate", policy.run_to_failure_rate)
-    report.add("saving", policy.saving)
-    return report
+def fisher_note(confidence: float) -> Message:
+    return Message("life.bounds_note", level=percent(confidence, 6), method=Message("bounds.fisher"))

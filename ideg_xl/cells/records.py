@@ -2,9 +2,10 @@
 
 import datetime as dt
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -133,6 +134,31 @@ class Records:
 
     def column(self, key: str) -> list[Any]:
         return self.cells.get(key) or [None] * len(self)
+
+    def subset(self, indexes: Sequence[int]) -> "Records":
+        cells = {key: [column[index] for index in indexes] for key, column in self.cells.items()}
+        return replace(self, cells=cells, rows=[self.rows[index] for index in indexes], notes=list(self.notes))
+
+    def split(self, key: str) -> dict[str, "Records"]:
+        """By the name in a column, in any letter case. Either every record has one, or none."""
+        names, groups = self.texts(key), defaultdict(list)
+        if "" in names and any(names):
+            raise InputError("data_sets.unnamed").at(self.place(names.index(""), key))
+        for index, name in enumerate(names):
+            groups[name.casefold()].append(index)
+        return {names[indexes[0]]: self.subset(indexes) for indexes in groups.values()}
+
+    def renamed(self, old: str, new: str) -> "Records":
+        def moved(by_key: Mapping[str, T]) -> dict[str, T]:
+            return {new if key == old else key: value for key, value in by_key.items()}
+
+        return replace(
+            self,
+            cells=moved(self.cells),
+            positions=moved(self.positions),
+            headers=moved(self.headers),
+            places=moved(self.places),
+        )
 
     def place(self, index: int, key: str) -> Message:
         if key in self.places:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from pathlib import Path
 
-from ideg_xl.cells.values import as_text, shown
+from ideg_xl.cells.values import as_text, is_blank, shown
 from ideg_xl.errors import InputError
 from ideg_xl.messages import wordings
 
@@ -55,6 +55,8 @@ def recognise(text: str, group: str, keys: Iterable[str]) -> str | None:
 
 
 def choose(cell: object, group: str, keys: Iterable[str]) -> str:
+    if is_blank(cell):
+        raise InputError("cell.empty")
     key = recognise(as_text(cell), group, keys)
     if key is None:
         raise InputError("cell.unknown_choice", found=shown(cell), choices=list(keys))

@@ -2,12 +2,16 @@
 
 from argparse import Namespace
 
+from ideg_xl.cells.ageing_report import ageing_report, diagnosis_sentences
 from ideg_xl.cells.conventions import Conventions, following
+from ideg_xl.cells.history import Clock, history_records, read_history
 from ideg_xl.cells.life_data import life_records, life_sample
 from ideg_xl.cells.life_report import life_options, life_report, pattern_sentence
 from ideg_xl.cells.numbers import to_confidence
 from ideg_xl.cells.reports import Report
+from ideg_xl.cells.units import unit_in
 from ideg_xl.cli.output import print_json, print_report
+from ideg_xl.engine.ageing.diagnosis import Diagnosis
 from ideg_xl.engine.life.analysis import Analysis
 from ideg_xl.errors import InputError
 from ideg_xl.hosts.file.data_files import Contents, DataFile
@@ -31,6 +35,18 @@ def fit(arguments: Namespace) -> None:
     settings = (arguments.distribution, arguments.method, _confidence(arguments), arguments.bounds, arguments.shape)
     analysis = Analysis(life_sample(records), life_options(*settings))
     _print(arguments, str(pattern_sentence(analysis)), life_report(analysis, records.notes))
+
+
+def ageing(arguments: Namespace) -> None:
+    contents = read_data(arguments, INTAKES["ageing"])
+    with contents.in_use():
+        records, lot_size = history_records(contents.grid, contents.source, arguments.lot_size)
+        if len(assets := records.split("asset")) > 1:
+            raise InputError("ageing.several_assets", names=list(assets)[:10]).at(arguments.file)
+        unit = arguments.unit or unit_in(records.headers.get("gap", "")) or "h"
+        dated = read_history(records, Clock(unit, arguments.calendar, arguments.since_last, lot_size))
+    diagnosis = Diagnosis(dated.history, _confidence(arguments), age_at_start=arguments.age, step=arguments.step)
+    _print(arguments, " ".join(map(str, diagnosis_sentences(diagnosis, dated, unit))), ageing_report(diagnosis, dated))
 
 
 def _confidence(arguments: Namespace) -> float:

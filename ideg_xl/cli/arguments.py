@@ -66,6 +66,10 @@ def parser() -> argparse.ArgumentParser:
     fit.add("--confidence", default="0.9").add("--bounds", choices=BOUND_METHODS, default="fisher")
     fit.add("--shape", type=float)
 
+    ageing = _Command(commands, "ageing", analyses.ageing).reading_a_file().flag("--json").flag("--calendar")
+    ageing.add("--confidence", default="0.95").add("--unit").add("--age", type=float, default=0.0)
+    ageing.add("--since-last", type=float, default=0.0).add("--lot-size", type=int).add("--step", type=float)
+
     for name, handler in (("install", addin.install), ("uninstall", addin.uninstall), ("doctor", addin.doctor)):
         command = _Command(commands, name, handler).add("host", nargs="?", choices=addin.HOSTS)
         if name == "install":

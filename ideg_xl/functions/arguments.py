@@ -15,6 +15,9 @@ from ideg_xl.functions.registry import Argument, number, whole
 
 LifeModel = Annotated[Model, Argument("Model text, such as Weibull(shape=2, scale=1000).", read_model, is_text=True)]
 Times = Annotated[Any, Argument("A time, or a range of times.")]
+Events = Annotated[
+    Any, Argument("A table system, time, state (F, PM or END) and optionally cause; or one system's failure ages.")
+]
 Percentages = Annotated[Any, Argument("The percentage failed: 10 for B10, not 10%.")]
 Seed = Annotated[int, whole("The same seed gives the same result.")]
 CostPreventive = Annotated[float, number("Cost of one planned replacement or overhaul.")]

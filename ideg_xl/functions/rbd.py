@@ -112,7 +112,7 @@ def RBD_IMPORTANCE(diagram: Diagram, time: Annotated[float, number("The time.")]
 def RBD_STRUCTURE(diagram: Diagram, blocks: Blocks = None) -> str:
     """The structure that was understood, in words. Check it before trusting a result."""
     diagrams, structure, _ = _read(diagram, blocks)
-    return diagrams.echo(structure)
+    return diagrams.whole_echo(structure)
 
 
 def _simulated(diagram: Any, blocks: Any, settings: tuple[Any, ...], confidence: float = 0.9) -> tuple[Simulated, str]:
@@ -122,7 +122,7 @@ def _simulated(diagram: Any, blocks: Any, settings: tuple[Any, ...], confidence:
     result = simulate(Plan(structure, upkeep_of(structure, read_upkeep(records)), *settings), confidence)
     if records.others:
         result.warnings.append(Message("note.other_columns", headers=list(records.others)))
-    return result, diagrams.echo(structure)
+    return result, diagrams.whole_echo(structure)
 
 
 @worksheet_function("report", Example((_PAIR, _BLOCKS, 50_000.0, 200.0), 0.96, "1 - 0.2²", "availability", 2e-3))

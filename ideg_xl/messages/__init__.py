@@ -61,6 +61,9 @@ def speaking(language: str) -> Iterator[None]:
 
 def text(key: str, /, **values: object) -> str:
     wording = translation(key) or catalogue(ENGLISH)[key]
+    if "unit" in values:
+        # "per day", of the unit "days".
+        values["one_unit"] = next(iter(wordings(f"singular.{values['unit']}")), values["unit"])
     return wording.format(**{name: _spell(value) for name, value in values.items()})
 
 

@@ -51,3 +51,9 @@ def estimate_row(label: Message, figure: Estimate | float) -> tuple[object, ...]
     """Unlike a function's result, a sheet can say in words that a figure has no limit."""
     figures = (figure.value, figure.lower, figure.upper) if isinstance(figure, Estimate) else (figure,)
     return (label, *(Message("number.unbounded") if np.isinf(value) else value for value in figures))
+
+
+def cost_series(table: Table) -> tuple[Series, ...]:
+    return tuple(
+        Series(key, table, "time", key, colour=at) for key, at in (("total", 0), ("preventive", 2), ("corrective", 1))
+    )

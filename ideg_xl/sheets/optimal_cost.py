@@ -1,17 +1,34 @@
 """Optimal cost: when should we act?"""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ideg_xl.cells.model_text import model_text, read_model
+from ideg_xl.cells.policies import policy_sentence, savings, setting_of
 from ideg_xl.cells.words import recognise
 from ideg_xl.engine.policies.age import AgeReplacement, Policy
+from ideg_xl.engine.policies.minimal import ImperfectOverhaul, MinimalRepair
+from ideg_xl.engine.policies.renewal import Option, cheapest_first, renewal_options
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message, percent
+from ideg_xl.messages import Message
 from ideg_xl.sheets import saved
-from ideg_xl.sheets.curves import POINTS
-from ideg_xl.sheets.layout import Chart, Charts, Field, Guide, Input, Panel, Series, Table, columns, section, text_input
+from ideg_xl.sheets.curves import POINTS, cost_series
+from ideg_xl.sheets.layout import (
+    Chart,
+    Charts,
+    Column,
+    Field,
+    Guide,
+    Input,
+    Panel,
+    Series,
+    Table,
+    columns,
+    section,
+    text_input,
+)
 from ideg_xl.sheets.lda import layout as lda
 from ideg_xl.sheets.sheet import Action, Results, Sheet
 from ideg_xl.sheets.workbook import Workbook
@@ -20,6 +37,10 @@ SOURCE = text_input("cost_source", saved.NAMES, like="life_model", lines=2)
 UNIT = Input("cost_unit", "text", like="unit_if_typed", default="")
 PREVENTIVE = Input("cost_preventive", "money")
 CORRECTIVE = Input("cost_corrective", "money")
+DOWNTIMES = (Input("cost_downtime_preventive"), Input("cost_downtime_corrective"))
+MINIMAL, SPREAD = Input("cost_minimal", "money"), Input("cost_spread", default=1.0)
+OVERHAUL = Input("cost_overhaul", "money")
+RESTORATION, DECAY = Input("cost_restoration", "percent", default=0.9), Input("cost_decay", "percent", default=0.1)
 
 MODEL = Field("cost_model", "text", lines=2, like="model")
 DECISION = Field("cost_decision", "text")
@@ -28,6 +49,9 @@ RATE = Field("cost_rate")
 RUN_TO_FAILURE = Field("cost_run_to_failure")
 SAVING = Field("cost_saving", "percent")
 RISK = Field("cost_risk", "percent")
+AVAILABLE_AGE, AVAILABILITY = Field("cost_available_age"), Field("cost_availability")
+_POLICY_COLUMNS = (*columns("policy", "setting", kind="text"), Column("cost_rate"), Column("saving", "percent"))
+RENEWAL, REPAIRING = Table("cost_renewal", _POLICY_COLUMNS, rows=5), Table("cost_repairing", _POLICY_COLUMNS, rows=7)
 
 CURVES = Table("cost_curves", columns("time", "total", "preventive", "corrective", "run_to_failure"))
 OPTIMUM = Table("cost_optimum", columns("time", "total"))
@@ -66,14 +90,39 @@ def compute(workbook: Workbook) -> Results | None:
         SAVING: policy.saving,
         CURVES: _curves(replacement, policy),
     }
-    if policy.interval is None:
-        reason = Message(f"policy.because_{policy.reason}")
-        conclusion = Message("cost.conclusion_run", rate=policy.cost_rate, unit=unit, reason=reason)
-    else:
+    values[RENEWAL] = _policy_rows(renewal_options(replacement), unit)
+    conclusion = [policy_sentence(policy, unit)]
+    if policy.interval is not None:
         values |= {RISK: float(model.unreliability(policy.interval)), OPTIMUM: [(policy.interval, policy.cost_rate)]}
-        conclusion = Message("cost.conclusion", interval=policy.interval, unit=unit, saving=percent(policy.saving, 2))
+    if any(workbook.get(field) is not None for field in DOWNTIMES):
+        best = AgeReplacement(model, *map(workbook.positive, DOWNTIMES)).optimum()
+        values |= {
+            AVAILABLE_AGE: best.interval or Message("cost.run_to_failure"),
+            AVAILABILITY: 1 / (1 + best.cost_rate),
+        }
+    if workbook.get(MINIMAL) is not None or workbook.get(OVERHAUL) is not None:
+        options = cheapest_first(_minimal_repair(workbook, replacement).options())
+        values[REPAIRING] = _policy_rows(options, unit)
+        conclusion.append(
+            Message("cost.with_repair", setting=setting_of(options[0], unit), rate=options[0].cost_rate, unit=unit)
+        )
     unproven = policy.interval is not None and named.pattern not in (None, "wear_out", "assumed")
-    return Results([conclusion], values, [Message("cost.unproven")] if unproven else [], unit)
+    return Results(conclusion, values, [Message("cost.unproven")] if unproven else [], unit)
+
+
+def _minimal_repair(workbook: Workbook, replacement: AgeReplacement) -> MinimalRepair:
+    cost = workbook.positive(OVERHAUL, required=False)
+    overhaul = ImperfectOverhaul(cost, workbook.get(RESTORATION), workbook.get(DECAY)) if cost else None
+    costs = (replacement.cost_preventive, replacement.cost_corrective, workbook.positive(MINIMAL))
+    return MinimalRepair(replacement.model, *costs, workbook.get(SPREAD), overhaul)
+
+
+def _policy_rows(options: Iterable[Option], unit: str) -> list[tuple[object, ...]]:
+    ranked = cheapest_first(options)
+    return [
+        (Message(f"policy.{option.key}"), setting_of(option, unit), option.cost_rate, saving)
+        for option, saving in zip(ranked, savings(ranked), strict=True)
+    ]
 
 
 def _curves(replacement: AgeReplacement, policy: Policy) -> list[tuple[float, ...]]:
@@ -90,8 +139,10 @@ def _curves(replacement: AgeReplacement, policy: Policy) -> list[tuple[float, ..
 
 
 def example(workbook: Workbook) -> None:
-    workbook.put(PREVENTIVE, 1000)
-    workbook.put(CORRECTIVE, 5000)
+    for field, value in zip(
+        (PREVENTIVE, CORRECTIVE, *DOWNTIMES, MINIMAL, OVERHAUL), (1000, 5000, 8, 24, 2000, 400), strict=True
+    ):
+        workbook.put(field, value)
 
 
 _CHART = Chart(
@@ -99,9 +150,7 @@ _CHART = Chart(
     "replacement_age",
     "cost_rate",
     (
-        Series("total", CURVES, "time", "total"),
-        Series("preventive", CURVES, "time", "preventive", colour=2),
-        Series("corrective", CURVES, "time", "corrective", colour=1),
+        *cost_series(CURVES),
         Series("run_to_failure", CURVES, "time", "run_to_failure", "dashed", 4),
         Series("optimum", OPTIMUM, "time", "total", "highlight", 3),
     ),
@@ -115,13 +164,18 @@ SHEET = Sheet(
             (
                 *section("inputs", Guide("cost"), SOURCE, UNIT, PREVENTIVE, CORRECTIVE),
                 *section("results", MODEL, DECISION, INTERVAL, RATE, RUN_TO_FAILURE, SAVING, RISK),
+                *section("downtimes", *DOWNTIMES, AVAILABLE_AGE, AVAILABILITY),
+                *section("minimal", MINIMAL, SPREAD, OVERHAUL, RESTORATION, DECAY),
             ),
         ),
-        Panel((760,), (Charts((_CHART,), 22),)),
+        Panel(
+            (160, 470, 86, 70),
+            (Charts((_CHART,), 18), *section("renewal_policies", RENEWAL), *section("minimal_policies", REPAIRING)),
+        ),
     ),
     compute,
     (Action("cost_optimise", "AccountingFormat", then="cost"),),
     (CURVES, OPTIMUM),
     example,
-    task="decide",
+    task="life",
 )

@@ -128,9 +128,12 @@ class Workbook:
             cell = source_of(area).place(0, 0)
             raise error.at(Message("place.field", cell=cell, label=Message(f"label.{field.label}"))) from None
 
+    def as_cell(self, value: object, part: Field | Column) -> Plain:
+        return cell_value(value, part, self._from_1904)
+
     def put(self, field: Field, value: object) -> None:
         area = replace(self._require(field), rows=1, columns=1)
-        self.book.write(area, [[cell_value(value, field, self._from_1904)]])
+        self.book.write(area, [[self.as_cell(value, field)]])
 
     # Canvases
 

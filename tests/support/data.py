@@ -49,8 +49,8 @@ def study(name):
     return read_csv(Path(__file__).parent.parent / "data" / f"{name}.csv")
 
 
-def assert_published(name, ours):
-    """Every published figure to its printed digits, and every recomputed one that `ours` has, to 7."""
+def assert_published(name, ours, digits=7):
+    """Every published figure to its printed digits, and every recomputed one that `ours` has, to `digits`."""
     answers = reference_answers(name)
 
     def check(key, found, published, tolerance):
@@ -63,4 +63,4 @@ def assert_published(name, ours):
     for key, published in answers["published"].items():
         check(key, ours[key], published, answers["tolerance"][key])
     for key in answers["recomputed"].keys() & ours.keys():
-        assert ours[key] == approx(answers["recomputed"][key], rel=2e-7, abs=1e-9), key
+        assert ours[key] == approx(answers["recomputed"][key], rel=2 * 10**-digits, abs=1e-9), key

@@ -47,6 +47,15 @@ class Diagrams:
         self._check_stages(top)
         return top
 
+    def whole_echo(self, top: Node) -> str:
+        """With each nested diagram spelled out after it."""
+        nested = (
+            node for node in reversed(nodes_under(top)[:-1]) if self._titles.get(node) and not isinstance(node, Part)
+        )
+        return _shortened(
+            "; ".join([self.echo(top), *(f"{self._titles[node]} = {self.echo(node)}" for node in nested)])
+        )
+
     def echo(self, node: Node, is_top: bool = True) -> str:
         """The structure in words. A nested diagram goes by its name."""
         if isinstance(node, Part):
@@ -66,7 +75,7 @@ class Diagrams:
         else:
             kind = "series" if node.needed == len(members) else "parallel" if node.needed == 1 else "vote"
             spelled = text(f"structure.{kind}", members=members, needed=node.needed)
-        return spelled if len(spelled) <= _LONGEST_ECHO else spelled[:_LONGEST_ECHO] + "…"
+        return _shortened(spelled)
 
     def _diagram(self, drawing: Drawing) -> Node:
         key = drawing.name.casefold()
@@ -184,6 +193,10 @@ class Diagrams:
                 if shared := [part.name for part in parts if part in taken]:
                     raise InputError("rbd.shared_with_stage", name=shared[0]).at(self._places[stage])
                 taken.update(parts)
+
+
+def _shortened(echo: str) -> str:
+    return echo if len(echo) <= _LONGEST_ECHO else echo[:_LONGEST_ECHO] + "…"
 
 
 def _can_share_load(node: Node) -> bool:

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 
+from ideg_xl.engine.estimate import normal_reach
 from ideg_xl.engine.life.families import EXPONENTIAL, EXPONENTIAL2, WEIBULL3
 from ideg_xl.engine.life.fit import Recipe
 from ideg_xl.engine.life.likelihood import log_likelihood
@@ -127,7 +128,7 @@ def confidence_bounds(sample: LifeSample, recipe: Recipe, method: str, confidenc
         return _exponential2(sample, method, confidence)
     if method == "exact" and shape is not None:
         return Envelope(chi_square_models(sample, recipe, confidence), "exact")
-    z = float(special().ndtri((1 + confidence) / 2))
+    z = normal_reach(confidence)
     if family is WEIBULL3:
         return _weibull3(sample, method, z)
     maximum = maximise(sample, family, shape)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ideg_xl.engine.estimate import normal_reach
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.engine.numerics import Floats, special, with_infinities
 from ideg_xl.errors import InputError, NoEstimateError
@@ -31,7 +32,7 @@ class KaplanMeier:
     @with_infinities
     def bounds(self, confidence: float) -> tuple[Floats, Floats]:
         """Symmetric in ln R."""
-        factor = np.exp(special().ndtri((1 + confidence) / 2) * self.standard_error / self.reliability)
+        factor = np.exp(normal_reach(confidence) * self.standard_error / self.reliability)
         return self.reliability / factor, np.minimum(self.reliability * factor, 1)
 
 

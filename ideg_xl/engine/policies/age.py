@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ideg_xl.engine.life.models import Model
+from ideg_xl.engine.life.models import Loglogistic, Lognormal, Model, Weibull
 from ideg_xl.engine.numerics import Floats, floats, root, with_infinities
 from ideg_xl.errors import InputError, NoEstimateError
 
@@ -26,7 +26,17 @@ class Policy:
 
     @property
     def saving(self) -> float:
-        return 0.0 if self.interval is None else 1 - self.cost_rate / self.run_to_failure_rate
+        """NaN when running to failure has no finite cost to compare with."""
+        if self.interval is None:
+            return 0.0
+        return 1 - self.cost_rate / self.run_to_failure_rate if math.isfinite(self.run_to_failure_rate) else math.nan
+
+
+def final_hazard(model: Model) -> float:
+    """The failure rate's limit with age."""
+    if isinstance(model, Weibull):
+        return 1 / model.scale if model.shape == 1 else math.inf if model.shape > 1 else 0.0
+    return 0.0 if isinstance(model, Lognormal | Loglogistic) else float(model.hazard(1e200))
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def connect(workbook: Workbook) -> list[Message]:
     for drawing in sheet.drawings:
         wires |= wires_of(drawing, sheet.area.columns)
     workbook.draw(layout.GRID, wires)
-    echo = sheet.diagrams.echo(sheet.structure(layout.CHOSEN))
+    echo = sheet.diagrams.whole_echo(sheet.structure(layout.CHOSEN))
     return [Message("rbd.understood", structure=echo)]
 
 

@@ -38,7 +38,7 @@ def compute(workbook: Workbook) -> Results | None:
     ranked = system.importance(time)
     rows = [(echo(each.unit, False), each.criticality, each.birnbaum, each.gain_if_perfect) for each in ranked]
     values: dict[Field | Table, Any] = {
-        layout.STRUCTURE: echo(structure),
+        layout.STRUCTURE: sheet.diagrams.whole_echo(structure),
         layout.CALCULATOR: [
             estimate_row(Message("quantity.reliability_at", **at), reliability),
             estimate_row(Message("quantity.unreliability_at", **at), failed),

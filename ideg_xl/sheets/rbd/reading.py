@@ -32,10 +32,7 @@ class SheetDiagrams:
         return self.diagrams.structure(name)
 
     def model(self, cell: object) -> Model:
-        named = self._saved.model(cell)
-        if named.unit and named.unit != self.unit:
-            raise InputError("rbd.other_unit", name=shown(cell), unit=named.unit, own=self.unit)
-        return named.model
+        return self._saved.model_in(self.unit, cell)
 
     def _known(self, name: str) -> Model | None:
         return None if self._saved.find(name) is None else self.model(name)

@@ -107,7 +107,7 @@ def test_nested_diagrams_share_their_parts():
     grid += [["in", "A"], ["A", "C"], ["in", "E"], ["E", "C"], ["C", "out"]]
     expected = brute_force(lambda u: u["G"] and ((u["A"] and u["B"]) or ((u["A"] or u["E"]) and u["C"])))
     assert RBD_RELIABILITY(grid, 1, FIXED) == approx(expected, abs=1e-12)
-    assert RBD_STRUCTURE(grid, FIXED) == "series(parallel(Left, Right), G)"
+    assert RBD_STRUCTURE(grid, FIXED).startswith("series(parallel(Left, Right), G); Right = network(in → A, ")
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
-from ideg_xl.engine.estimate import Estimate
+from ideg_xl.engine.estimate import Estimate, normal_reach
 from ideg_xl.engine.numerics import Floats, seeded
 from ideg_xl.engine.rbd.simulation.coupled import coupled_batches
 from ideg_xl.engine.rbd.simulation.independent import blocks_are_independent, independent_batches
@@ -46,7 +45,7 @@ def simulate(plan: Plan, confidence: float = 0.9, progress: Callable[[float], No
         by_block += blocks.sum(axis=1)
         progress(done / plan.runs)
 
-    reach = NormalDist().inv_cdf((1 + confidence) / 2) * np.sqrt(squares / (done - 1) / done)
+    reach = normal_reach(confidence) * np.sqrt(squares / (done - 1) / done)
     lower, upper = np.maximum(means - reach, 0), np.append(min(means[0] + reach[0], 1), (means + reach)[1:])
     estimates = dict(zip(SYSTEM_FIGURES, map(Estimate, means.tolist(), lower.tolist(), upper.tolist()), strict=True))
     warnings = []

@@ -45,6 +45,8 @@ def build_chart(book: Any, chart: Chart, bodies: Mapping[str, Area], size: tuple
 
     x_axis, y_axis = _axis(chart.x_axis), _axis(chart.y_axis)
     y_axis |= {"num_format": chart.y_format, "max": chart.y_max, "min": 0}
+    if chart.is_log:
+        y_axis |= {"log_base": 10, "min": None, "crossing": "min"}
     if chart.kind == "scatter":
         x_axis |= {"num_format": "General", "min": 0}
     else:

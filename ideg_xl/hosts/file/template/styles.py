@@ -45,6 +45,7 @@ ROLES: dict[str, dict[str, Any]] = {
         "align": "center",
         "num_format": "@",
         "font_name": "Consolas",
+        "font_family": 3,
         "shrink": True,
     },
 }

@@ -1,0 +1,89 @@
+"""The events of repairable systems, and the cost of each cause of failure."""
+
+import math
+from functools import cache
+from typing import Any
+
+from ideg_xl.cells.life_data import says_censored
+from ideg_xl.cells.records import Columns, Records, Source, read_list, read_records, records_under
+from ideg_xl.cells.values import as_grid
+from ideg_xl.cells.words import choose
+from ideg_xl.engine.life.sample import refuse
+from ideg_xl.engine.repairable.fleet import END, FAILURE, OVERHAUL, Fleet
+from ideg_xl.engine.repairable.trend import TREND_TESTS, leading_test
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message, number
+
+EVENT_COLUMNS = Columns(("time",), ("system", "state", "cause", "note"))
+COST_COLUMNS = Columns(("cause", "cost"))
+EVENT_STATES = {"F": FAILURE, "PM": OVERHAUL, "END": END}
+
+
+def event_records(events: Any, source: Source) -> Records:
+    """A headed table, three or four columns in order, or one system's failure ages."""
+    grid = as_grid(events)
+    if header := EVENT_COLUMNS.find(grid, source):
+        records = records_under(grid, *header, source)
+        if records.others and not {"system", "state"} <= records.cells.keys():
+            # One of them may tell the systems apart, or say which rows are not failures.
+            raise InputError("events.other_columns", headers=list(records.others)).at(source.name)
+        return records
+    if len(grid) == 1 or len(grid[0]) == 1:
+        return read_list(grid, "time", source)
+    return read_records(grid, Columns(("system", "time", "state"), ("cause",)), source, in_order=True)
+
+
+def read_fleet(records: Records) -> Fleet:
+    if says_censored(records.headers.get("state", "")):
+        raise InputError("events.censored_header").at(records.source.name)
+    systems = [name.casefold() for name in records.texts("system", required=records.has("system"))]
+    read_state = cache(lambda cell: EVENT_STATES[choose(cell, "event", EVENT_STATES)])
+    states = records.each("state", read_state) if records.has("state") else [FAILURE] * len(records)
+    with records.locating():
+        return Fleet.build(systems, records.numbers("time"), states)
+
+
+def costed_causes(
+    records: Records, fleet: Fleet, costs: Records | None, any_other: float | None
+) -> tuple[list[str], dict[str, float]]:
+    """Each failure's cause, and each cause's cost. `any_other` is the cost of a cause that is not listed."""
+    listed: dict[str, tuple[str, float]] = {}
+    if costs:
+        amounts = costs.numbers("cost")
+        with costs.locating():
+            refuse((amounts < 0) | (amounts > 1e100), "cost", "cell.negative")
+        for index, name in enumerate(costs.texts("cause")):
+            if name.casefold() in listed:
+                raise InputError("overhaul.cause_twice", name=name).at(costs.place(index, "cause"))
+            listed[name.casefold()] = name, float(amounts[index])
+    if not records.has("cause") and len(listed) == 1 and any_other is None:
+        listed[""] = next(iter(listed.values()))
+    causes, typed_causes = [], records.texts("cause")
+    for index in fleet.record.tolist():
+        name = typed_causes[index]
+        if name.casefold() not in listed:
+            if any_other is None:
+                raise InputError("overhaul.no_cost", name=name).at(records.place(index, "cause"))
+            listed[name.casefold()] = name, any_other
+        causes.append(listed[name.casefold()][0])
+    return causes, dict(listed.values())
+
+
+def trend_sentence(fleet: Fleet, confidence: float) -> tuple[str, Message]:
+    """The verdict, and its sentence."""
+    test = leading_test(fleet)
+    trend = TREND_TESTS[test](fleet)
+    verdict = trend.verdict(confidence)
+    if math.isnan(trend.p_value):
+        return verdict, Message("trend.untestable")
+    return verdict, Message(
+        f"trend.{verdict.replace(' ', '_')}", test=Message(f"test.{test}"), p=p_value_text(trend.p_value)
+    )
+
+
+def p_value_text(p_value: float) -> str:
+    return f"p < {number(0.001)}" if p_value < 0.001 else f"p = {number(p_value, 2)}"
+
+
+def verdict_label(verdict: str) -> Message:
+    return Message(f"verdict.{verdict.replace(' ', '_')}")

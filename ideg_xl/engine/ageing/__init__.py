@@ -1,0 +1,1 @@
+"""When did a machine start to degrade? The IDeg class tests, and a calibrated verdict."""

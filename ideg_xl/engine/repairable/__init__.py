@@ -1,0 +1,1 @@
+"""Repairable systems: trend, the power-law process, and imperfect repair."""

@@ -1,0 +1,105 @@
+"""The power-law process: (t / scale) ** shape failures are expected by age t."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ideg_xl.engine.estimate import Estimate, log_symmetric
+from ideg_xl.engine.life.models import Weibull
+from ideg_xl.engine.numerics import Floats, with_infinities
+from ideg_xl.engine.repairable.fleet import Fleet
+from ideg_xl.errors import NoEstimateError
+
+_STEEPEST = 1e3
+
+
+def fit_power(failure_ages: Floats, starts: Floats, stops: Floats) -> tuple[Weibull, float]:
+    """The model and its log-likelihood, for exposure from each start to its stop.
+
+    With the scale eliminated the log-likelihood is concave in the shape, so Newton's method in a bracket is safe.
+    """
+    oldest, count = float(stops.max()), failure_ages.size
+    mean_log = float(np.log(failure_ages / oldest).mean())
+    edges = np.append(stops[stops > 0], starts[starts > 0])
+    logs, signs = np.log(edges / oldest), np.where(np.arange(edges.size) < np.count_nonzero(stops), 1.0, -1.0)
+    shape, low, high = 1.0, 0.0, math.inf
+    for _ in range(200):
+        weights = signs * np.exp(shape * logs)
+        total = float(weights.sum())
+        if not (total > 0 and 1 / _STEEPEST < shape < _STEEPEST):
+            break
+        mean = float(weights @ logs) / total
+        score = 1 / shape + mean_log - mean
+        step = score / max(1 / shape**2 + float(weights @ logs**2) / total - mean**2, 1e-12)
+        if abs(step) < 1e-10 * shape:
+            loglik = count * (math.log(shape * count / total / oldest) + (shape - 1) * mean_log - 1)
+            return Weibull(shape, oldest * math.exp(min(max(math.log(total / count) / shape, -400), 400))), loglik
+        low, high = (shape, high) if score > 0 else (low, shape)
+        shape = min(shape + step, 3 * shape) if low < shape + step < high else (low + high) / 2
+    raise NoEstimateError("events.no_estimate")
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    fleet: Fleet
+    model: Weibull
+    loglik: float
+
+    @classmethod
+    def fit(cls, fleet: Fleet) -> Self:
+        if fleet.failures < 2:
+            raise NoEstimateError("events.too_few", failures=fleet.failures, needed=2)
+        return cls(fleet, *fit_power(fleet.age, np.zeros(0), fleet.length))
+
+    @cached_property
+    def _log_ages(self) -> tuple[float, float]:
+        """The mean and variance of the spells' log lengths, weighted by the failures expected in each."""
+        length = self.fleet.length[self.fleet.length > 0]
+        weights = self.model.cumulative_hazard(length) / self.fleet.failures
+        mean = float(weights @ np.log(length))
+        return mean, float(weights @ (np.log(length) - mean) ** 2)
+
+    def log_variance(self, log_of: Callable[[Weibull], float]) -> float:
+        """The delta method, along two independent axes: the level of the process, and its tilt about a mid age."""
+        shape, scale, (pivot, spread) = self.model.shape, self.model.scale, self._log_ages
+
+        def moved(level: float, tilt: float) -> float:
+            new_shape = shape * math.exp(tilt)
+            return log_of(Weibull(new_shape, math.exp(pivot - (shape * (pivot - math.log(scale)) + level) / new_shape)))
+
+        step = 1e-5
+        by_level, by_tilt = (
+            (moved(step, 0) - moved(-step, 0)) / (2 * step),
+            (moved(0, step) - moved(0, -step)) / (2 * step),
+        )
+        return (by_level**2 + by_tilt**2 / (1 + shape**2 * spread)) / self.fleet.failures
+
+    @with_infinities
+    def estimate(self, of: Callable[[Weibull], Any], confidence: float) -> Estimate:
+        """Fisher bounds, symmetric in the log."""
+        return log_symmetric(
+            float(of(self.model)), self.log_variance(lambda model: float(np.log(of(model)))), confidence
+        )
+
+    def figures(self, confidence: float) -> dict[str, Estimate]:
+        """The parameters, and the failure rate and its inverse at the oldest age observed."""
+        oldest = self.fleet.length.max()
+        return {
+            "shape": self.estimate(lambda model: model.shape, confidence),
+            "scale": self.estimate(lambda model: model.scale, confidence),
+            "intensity": self.estimate(lambda model: model.hazard(oldest), confidence),
+            "mtbf": self.estimate(lambda model: 1 / model.hazard(oldest), confidence),
+        }
+
+    def failures_ahead(self, period: float, confidence: float) -> Estimate:
+        """Of all the systems together, with no overhaul. One that was just overhauled starts from new."""
+        ages = np.append(
+            self.fleet.length[self.fleet.is_current], np.zeros(self.fleet.systems - self.fleet.is_current.sum())
+        )
+        return self.estimate(
+            lambda m: (m.cumulative_hazard(ages + period) - m.cumulative_hazard(ages)).sum(), confidence
+        )

@@ -1,0 +1,103 @@
+"""Tests of whether failures come ever faster, or ever slower."""
+
+import bisect
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Self
+
+import numpy as np
+
+from ideg_xl.engine.numerics import Floats, special
+from ideg_xl.engine.repairable.fleet import Fleet
+
+# Up to this many pairs of gaps, Mann's test counts its exact distribution.
+_EXACT_PAIRS = 2000
+
+
+@dataclass(frozen=True)
+class Trend:
+    """NaN where the data allow no such test."""
+
+    statistic: float = math.nan
+    # Two-sided.
+    p_value: float = math.nan
+    is_rising: bool = False
+
+    @classmethod
+    def normal(cls, z: float) -> Self:
+        return cls(z, math.erfc(abs(z) / math.sqrt(2)), z > 0)
+
+    def verdict(self, confidence: float) -> str:
+        if not self.p_value <= 1 - confidence:
+            return "no evidence"
+        return "degrading" if self.is_rising else "improving"
+
+
+def _free_failures(fleet: Fleet) -> tuple[Floats, Floats]:
+    """The ages and their spells' lengths. A failure that ended observation says nothing of where failures fall."""
+    free = ~(fleet.is_last & fleet.ends_at_failure[fleet.spell])
+    return fleet.age[free], fleet.length[fleet.spell[free]]
+
+
+def laplace(fleet: Fleet) -> Trend:
+    age, length = _free_failures(fleet)
+    return Trend.normal(float((age - length / 2).sum() / math.sqrt(length @ length / 12))) if age.size else Trend()
+
+
+def lewis_robinson(fleet: Fleet) -> Trend:
+    """Laplace's statistic on the complete gaps, over their coefficient of variation."""
+    if fleet.failures < 3 or (spread := float(fleet.gaps.std(ddof=1) / fleet.gaps.mean())) < 1e-9:
+        return Trend()
+    length = np.zeros_like(fleet.length)
+    length[fleet.spell[fleet.is_last]] = fleet.age[fleet.is_last]
+    return Trend.normal(laplace(replace(fleet, length=length, ends_at_failure=length > 0)).statistic / spread)
+
+
+def mil_hdbk_189(fleet: Fleet) -> Trend:
+    """Chi-square, with two degrees of freedom a failure. Small values mean a rising rate."""
+    age, length = _free_failures(fleet)
+    if not age.size:
+        return Trend()
+    half = float(np.log(length / age).sum())
+    below, above = float(special().gammainc(age.size, half)), float(special().gammaincc(age.size, half))
+    return Trend(2 * half, 2 * min(below, above), below < above)
+
+
+def mann(fleet: Fleet) -> Trend:
+    """Within each spell, the pairs in which the later gap is the shorter, as a z score."""
+    shorter = pairs = variance = 0.0
+    # Differences of ages carry rounding, which must not break ties.
+    gaps = np.round(fleet.gaps / fleet.length.max(), 12) if fleet.failures else fleet.gaps
+    spells = [spell.tolist() for spell in np.split(gaps, np.flatnonzero(fleet.rank == 0)[1:])]
+    for spell in spells:
+        earlier: list[float] = []
+        for gap in spell:
+            at = bisect.bisect_right(earlier, gap)
+            shorter += len(earlier) - at
+            earlier.insert(at, gap)
+        sizes = [(1, len(spell)), *((-1, ties) for ties in Counter(spell).values())]
+        pairs += sum(sign * n * (n - 1) / 2 for sign, n in sizes)
+        variance += sum(sign * n * (n - 1) * (2 * n + 5) / 72 for sign, n in sizes)
+    if not pairs:
+        return Trend()
+    trend = Trend.normal((shorter - pairs / 2) / math.sqrt(variance))
+    if pairs > _EXACT_PAIRS or any(len(set(spell)) < len(spell) for spell in spells):
+        return trend
+    chances = reduce(np.convolve, (np.full(n + 1, 1 / (n + 1)) for n in fleet.rank))
+    return replace(trend, p_value=min(1.0, 2 * float(chances[: int(min(shorter, pairs - shorter)) + 1].sum())))
+
+
+TREND_TESTS = {"laplace": laplace, "lewis_robinson": lewis_robinson, "mann": mann, "mil_hdbk_189": mil_hdbk_189}
+
+
+def leading_test(fleet: Fleet) -> str:
+    """The test that the verdict follows.
+
+    Lewis-Robinson allows for irregular gaps. But it sees neither failure-free time nor spells with one failure,
+    so where those are much of the record, Laplace's test knows more.
+    """
+    complete = fleet.rank[fleet.is_last] > 0
+    covered = fleet.age[fleet.is_last][complete].sum() / fleet.length.sum()
+    return "lewis_robinson" if covered > 0.8 and fleet.failures >= 6 else "laplace"

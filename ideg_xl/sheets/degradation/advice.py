@@ -1,0 +1,57 @@
+"""What to do about an asset or a lot that is degrading."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.history import DatedHistory
+from ideg_xl.cells.policies import policy_sentence
+from ideg_xl.engine.ageing.diagnosis import Diagnosis
+from ideg_xl.engine.life.fit import Recipe, fit
+from ideg_xl.engine.life.sample import LifeSample
+from ideg_xl.engine.policies.age import AgeReplacement
+from ideg_xl.engine.policies.limits import degrading_asset, replacement_limits
+from ideg_xl.messages import Message
+from ideg_xl.sheets.degradation import layout
+from ideg_xl.sheets.layout import Field, Table
+from ideg_xl.sheets.workbook import Workbook
+
+
+def next_step(
+    workbook: Workbook, diagnosis: Diagnosis, dated: DatedHistory, unit: str
+) -> tuple[Message, dict[Field | Table, Any]]:
+    if workbook.get(layout.COST_REPLACEMENT) is None and workbook.get(layout.COST_FAILURE) is None:
+        return Message("limits.give_costs"), {}
+    costs = workbook.positive(layout.COST_REPLACEMENT), workbook.positive(layout.COST_FAILURE)
+    if diagnosis.history.lot_size is not None:
+        return _for_a_lot(diagnosis, unit, *costs)
+
+    assert diagnosis.change
+    repair_time = workbook.positive(layout.REPAIR_TIME, required=False, or_zero=True)
+    downtime_rate = workbook.positive(layout.COST_DOWNTIME, or_zero=True)
+    if repair_time is None:
+        since = zip(diagnosis.history.times, dated.repairs[1:], strict=False)
+        recent = [repair for time, repair in since if time > diagnosis.change.onset.value and not math.isnan(repair)]
+        repair_time = (
+            sum(recent) / len(recent) if recent else workbook.require(layout.REPAIR_TIME) if downtime_rate else 0.0
+        )
+    limits = replacement_limits(degrading_asset(diagnosis), *costs, repair_time, downtime_rate)
+    advice = Message("limits.replace" if limits.is_due else "limits.keep", limit=limits.failure_rate, unit=unit)
+    return advice, {
+        layout.RATE_LIMIT: limits.failure_rate,
+        layout.REPAIR_LIMIT: limits.repair_time,
+        layout.BEST_AGE: limits.age,
+    }
+
+
+def _for_a_lot(
+    diagnosis: Diagnosis, unit: str, planned: float, failure: float
+) -> tuple[Message, dict[Field | Table, Any]]:
+    history, start = diagnosis.history, diagnosis.age_at_start
+    failures = history.times.size
+    ages = start + np.append(history.times, history.times[-1] + history.since_last)
+    counts = np.append(np.ones(failures), (history.lot_size or failures) - failures)
+    sample = LifeSample.build(ages, np.arange(ages.size) < failures, counts, entry=np.full(ages.size, start))
+    policy = AgeReplacement(fit(sample, Recipe()).model, planned, failure).optimum()
+    return policy_sentence(policy, unit), {layout.BEST_AGE: policy.interval}

@@ -1,0 +1,244 @@
+"""Repairable systems: are failures coming faster, and how often should we overhaul?"""
+
+import math
+import random
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ideg_xl.cells.events import (
+    EVENT_COLUMNS,
+    EVENT_STATES,
+    costed_causes,
+    event_records,
+    read_fleet,
+    trend_sentence,
+    verdict_label,
+)
+from ideg_xl.cells.numbers import to_confidence
+from ideg_xl.cells.records import Source
+from ideg_xl.cells.values import Grid
+from ideg_xl.cells.words import choose
+from ideg_xl.engine.estimate import Estimate
+from ideg_xl.engine.life.analysis import FEW_FAILURES
+from ideg_xl.engine.life.models import Weibull
+from ideg_xl.engine.policies.overhaul import FittedOverhaul, fit_overhaul
+from ideg_xl.engine.repairable.mcf import mean_cumulative
+from ideg_xl.engine.repairable.power_law import PowerLaw
+from ideg_xl.engine.repairable.trend import TREND_TESTS
+from ideg_xl.messages import Message, percent, text
+from ideg_xl.sheets.curves import POINTS, cost_series, estimate_row, estimates_table
+from ideg_xl.sheets.data_sets import DataSets
+from ideg_xl.sheets.kijima import kijima_rows, kijima_table
+from ideg_xl.sheets.layout import (
+    Chart,
+    Charts,
+    Choices,
+    Column,
+    Field,
+    Guide,
+    Input,
+    Listed,
+    Panel,
+    Series,
+    Table,
+    columns,
+    confidence_input,
+    section,
+    text_input,
+    unit_input,
+)
+from ideg_xl.sheets.sheet import Action, Intake, Results, Sheet
+from ideg_xl.sheets.workbook import Workbook
+
+EVENTS = Table(
+    "repairable_events",
+    (
+        *columns("fleet", "system", kind="text"),
+        Column("time"),
+        Column("state", "text", Choices("event", tuple(EVENT_STATES))),
+        Column("cause", "text"),
+    ),
+    is_input=True,
+)
+COSTS = Table("repairable_costs", (Column("cause", "text"), Column("cost", "money")), is_input=True)
+FLEET_NAMES = Table("repairable_fleets", (Column("name", "text"),))
+CHOSEN = text_input("repairable_fleet", Listed(FLEET_NAMES.name, "name"))
+FLEETS = DataSets(EVENTS, "fleet", CHOSEN)
+UNIT, CONFIDENCE = unit_input("repairable_unit"), confidence_input("repairable_confidence")
+AHEAD = Input("repairable_ahead")
+OVERHAUL_COST, OTHER_COST = Input("repairable_overhaul", "money"), Input("repairable_other", "money")
+
+TRENDS = Table(
+    "repairable_trends", (Column("test", "text"), *columns("statistic", "p_value"), Column("verdict", "text")), rows=4
+)
+PROCESS = estimates_table("repairable_process", 5)
+OPTIMUM = estimates_table("repairable_optimum", 3)
+KIJIMA, REPAIRS = kijima_table("repairable_kijima"), Field("repairable_repairs", "text", 4, "repairs")
+_FACTORS = {"half": 0.5, "three_quarters": 0.75, "as_given": 1.0, "one_and_a_half": 1.5, "double": 2.0}
+SENSITIVITY = Table("repairable_sensitivity", (Column("cost", "text"), *columns("shape", "scale", *_FACTORS)))
+MCF = Table("repairable_mcf", columns("time", "mcf", "lower", "upper", "model"))
+CURVES = Table("repairable_curves", columns("time", "total", "preventive", "corrective"))
+BEST = Table("repairable_best", columns("time", "total"))
+
+
+def compute(workbook: Workbook) -> Results | None:
+    fleets = FLEETS.read(workbook)
+    if not fleets:
+        return None
+    records = fleets[FLEETS.pick(workbook, fleets)]
+    fleet, unit, confidence = read_fleet(records), workbook.get(UNIT), workbook.get(CONFIDENCE, to_confidence)
+    law, curve = PowerLaw.fit(fleet), mean_cumulative(fleet)
+    ahead = workbook.positive(AHEAD, required=False) or float(f"{fleet.length.max() / 10:.1g}")
+    figures = law.figures(confidence) | {"failures_ahead": law.failures_ahead(ahead, confidence)}
+    trends = {key: test(fleet) for key, test in TREND_TESTS.items()}
+    drawn = np.c_[curve.time, curve.mean, *curve.bounds(confidence), law.model.cumulative_hazard(curve.time)]
+    values: dict[Field | Table, Any] = {
+        FLEET_NAMES: zip(fleets),
+        TRENDS: [
+            (Message(f"test.{key}"), t.statistic, t.p_value, verdict_label(t.verdict(confidence)))
+            for key, t in trends.items()
+        ],
+        PROCESS: [
+            estimate_row(Message(f"process.{key}", unit=unit, ahead=ahead), figure) for key, figure in figures.items()
+        ],
+        MCF: drawn[:: 1 + len(drawn) // 2000].tolist(),
+    }
+    values[KIJIMA], values[REPAIRS] = kijima_rows(fleet, confidence)
+    verdict, trend = trend_sentence(fleet, confidence)
+    warnings = [
+        *records.notes,
+        *([Message("warning.few_failures", failures=fleet.failures)] if fleet.failures < FEW_FAILURES else []),
+    ]
+    expected = Message("overhaul.ahead", failures=figures["failures_ahead"].value, ahead=ahead, unit=unit)
+    if workbook.get(OVERHAUL_COST) is None:
+        answer = Message("overhaul.may_pay" if verdict == "degrading" else "overhaul.unjustified")
+        return Results([answer, trend, expected], values, warnings, unit)
+
+    causes = costed_causes(
+        records, fleet, workbook.records(COSTS), workbook.positive(OTHER_COST, required=False, or_zero=True)
+    )
+    found = fit_overhaul(fleet, *causes, workbook.positive(OVERHAUL_COST), confidence)
+    figures = {
+        "period": found.period,
+        "cost_rate": Estimate(found.policy.cost_rate),
+        "observed": Estimate(found.observed_rate),
+    }
+    values[OPTIMUM] = [estimate_row(Message(f"process.{key}", unit=unit), figure) for key, figure in figures.items()]
+    if found.policy.interval is None:
+        answer = Message(
+            "overhaul.run", rate=found.policy.cost_rate, unit=unit, reason=Message("policy.because_no_trend")
+        )
+    else:
+        values |= _around_the_optimum(found, list(dict.fromkeys(causes[0])))
+        answer = Message(
+            "overhaul.every",
+            unit=unit,
+            level=percent(confidence, 6),
+            rate=found.policy.cost_rate,
+            **asdict(found.period),
+        )
+    return Results([answer, trend, expected], values, [*warnings, *found.warnings], unit)
+
+
+def _around_the_optimum(found: FittedOverhaul, names: list[str]) -> dict[Field | Table, Any]:
+    overhaul, period = found.overhaul, found.period.value * np.linspace(0.25, 3, POINTS)
+    preventive, corrective = overhaul.cost_rates(period)
+    curves = np.c_[period, preventive + corrective, preventive, corrective]
+    rows: list[tuple[object, ...]] = [
+        (
+            Message("overhaul.itself"),
+            "",
+            "",
+            *(replace(overhaul, cost=overhaul.cost * f).period() for f in _FACTORS.values()),
+        )
+    ]
+    for name, cause in zip(names, overhaul.causes, strict=True):
+        varied = (
+            tuple(replace(c, cost=c.cost * f) if c is cause else c for c in overhaul.causes) for f in _FACTORS.values()
+        )
+        periods = (replace(overhaul, causes=causes).period() for causes in varied)
+        rows.append((name or Message("overhaul.any_failure"), cause.model.shape, cause.model.scale, *periods))
+    return {
+        CURVES: curves[curves[:, 1] < 3 * found.policy.cost_rate].tolist(),
+        BEST: [(found.period.value, found.policy.cost_rate)],
+        SENSITIVITY: rows,
+    }
+
+
+def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
+    records = event_records(grid, source)
+    read_fleet(records)
+    states = (
+        records.each("state", lambda cell: choose(cell, "event", EVENT_STATES))
+        if records.has("state")
+        else ["F"] * len(records)
+    )
+    cells = zip(records.texts("system"), records.numbers("time").tolist(), states, records.texts("cause"), strict=True)
+    name = FLEETS.add(workbook, source.name, [dict(zip(EVENTS.keys[1:], row, strict=True)) for row in cells])
+    return [Message("data_sets.taken", records=len(records), name=name), *records.notes]
+
+
+def example(workbook: Workbook) -> None:
+    """Simulated from the published processes of Motta, Colosimo and Santos's disconnect switches."""
+    causes = {
+        text("example.cause_1"): (Weibull(1.143, 131.297), 1000),
+        text("example.cause_2"): (Weibull(2.063, 143.3), 1500),
+    }
+    generator, rows = random.Random(1), []
+    for system in range(1, 41):
+        end = 120.0 + 3 * system
+        events = [(end, "END", "")]
+        for cause, (model, _) in causes.items():
+            used = 0.0
+            while (age := float(model.time_at(used := used - math.log(1 - generator.random())))) < end:
+                events.append((round(age, 2), "F", cause))
+        rows += [(text("example.switches"), f"S{system:02}", *event) for event in sorted(events)]
+    workbook.replace(EVENTS, rows)
+    workbook.replace(COSTS, [(cause, cost) for cause, (_, cost) in causes.items()])
+    for field, value in ((UNIT, text("time_unit.months")), (OVERHAUL_COST, 1300), (AHEAD, 12)):
+        workbook.put(field, value)
+
+
+_MCF_CHART = Chart(
+    "mcf",
+    "age",
+    "mcf",
+    (
+        Series("observed", MCF, "time", "mcf", colour=1),
+        Series("power_law", MCF, "time", "model"),
+        *(Series(key, MCF, "time", key, "dashed", 4) for key in ("lower", "upper")),
+    ),
+)
+_COST_CHART = Chart(
+    "overhaul", "period", "cost_rate", (*cost_series(CURVES), Series("optimum", BEST, "time", "total", "highlight", 3))
+)
+
+SHEET = Sheet(
+    "repairable",
+    (
+        Panel((130, 70, 66, 56, 100), section("events", Guide("events", 4), EVENTS)),
+        Panel((110, 80), section("cause_costs", Guide("cause_costs", 4), COSTS)),
+        Panel(
+            (200, 80, 80, 104),
+            (
+                *section("settings", CHOSEN, UNIT, CONFIDENCE, AHEAD, OVERHAUL_COST, OTHER_COST),
+                *section("trend", TRENDS),
+                *section("overhaul", OPTIMUM),
+                *section("process", PROCESS),
+                *section("kijima", REPAIRS, KIJIMA),
+            ),
+        ),
+        Panel(
+            (120, 64, 70, 66, 66, 76, 66, 66),
+            (Charts((_MCF_CHART,), 16), Charts((_COST_CHART,), 16), *section("sensitivity", SENSITIVITY)),
+        ),
+    ),
+    compute,
+    (Action("repairable_analyse", "ChartTrendline", then="repairable"),),
+    (MCF, CURVES, BEST, FLEET_NAMES),
+    example,
+    task="repair",
+    intake=Intake("repairable", EVENTS, EVENT_COLUMNS.find, take),
+)
