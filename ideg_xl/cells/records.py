@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -70,6 +70,8 @@ class Columns:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     group: str = "column"
+    # Whether a required column may be known by one word of its header.
+    loose: bool = True
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -106,7 +108,7 @@ class Columns:
         claim(free, lambda key, cell: is_named(cell, self.group, key))
         claim(free, lambda key, cell: is_named(without_unit(cell), self.group, key))
         claim(free, spelled)
-        claim([key for key in free if key in self.required], mentions)
+        claim([key for key in free if key in self.required and self.loose], mentions)
         return found
 
 
@@ -184,6 +186,14 @@ class Records:
             raise error.at(self.place(len(values), key)) from None
         return values
 
+    def each_distinct(self, key: str, read: Callable[[Any], T]) -> list[T]:
+        """For a long column that holds few different cells."""
+        return self.each(key, lru_cache(None, typed=True)(read))
+
+    def all_notes(self) -> list[Message]:
+        unused = [Message("note.other_columns", headers=list(self.others))] if self.others else []
+        return list({str(note): note for note in [*self.notes, *unused]}.values())
+
     def optional(self, key: str, read: Callable[[Any], T]) -> list[T | None]:
         return self.each(key, lambda cell: None if is_blank(cell) else read(cell))
 
@@ -258,6 +268,9 @@ def find_header(grid: Grid, columns: Columns, source: Source) -> tuple[int, dict
 def records_under(grid: Grid, header: int, positions: dict[str, int], source: Source) -> Records:
     """The records below a header row. Blank rows are passed over; in a file so are totals, with a note."""
     notes = []
+    for key, header_text in source.headers.items():
+        if header_text and key not in positions:
+            raise InputError("table.no_such_header", header=header_text).at(source.name)
     titles = [index for index, row in enumerate(grid[: max(header, 0)]) if not all(map(is_blank, row))]
     if titles and not source.is_file:
         raise InputError("table.above_header").at(source.place(titles[0], 0, wide=False))

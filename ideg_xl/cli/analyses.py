@@ -22,9 +22,9 @@ from ideg_xl.sheets.sheet import Intake
 def read_data(arguments: Namespace, intake: Intake) -> Contents:
     headers = {}
     for mapping in arguments.column:
-        key, _, header = (part.strip() for part in mapping.partition("="))
-        if key not in intake.table.keys or not header:
-            raise InputError("cli.column", found=mapping, keys=intake.table.keys)
+        key, equals, header = (part.strip() for part in mapping.partition("="))
+        if key not in intake.keys or not equals:
+            raise InputError("cli.column", found=mapping, keys=intake.keys)
         headers[key] = header
     return DataFile(arguments.file, arguments.sheet, headers).read(intake.table.name, intake.has_header)
 

@@ -32,7 +32,7 @@ RemoveFlagged = Annotated[
     bool, switch("TRUE leaves out the points that a control chart flags. It can erase the trend.")
 ]
 Smoothing = Annotated[str, choice("none, simple or exponential.", "smoothing", SMOOTHINGS)]
-Order = Annotated[int, whole("The number of points in the moving average.")]
+Window = Annotated[int, whole("The number of points in the moving average.")]
 Alpha = Annotated[
     float | None, number("The newest point's weight in exponential smoothing. 2 / (order + 1), if omitted.")
 ]
@@ -88,7 +88,7 @@ def AGEING_CLASSES(
     min_gap: MinGap = 0.05,
     control_chart: RemoveFlagged = False,
     smoothing: Smoothing = "none",
-    order: Order = 3,
+    order: Window = 3,
     alpha: Alpha = None,
     unit: Unit = "hours",
     calendar: Calendar = False,
@@ -108,7 +108,7 @@ def AGEING_TABLE(
     min_gap: MinGap = 0.05,
     control_chart: RemoveFlagged = False,
     smoothing: Smoothing = "none",
-    order: Order = 3,
+    order: Window = 3,
     alpha: Alpha = None,
     unit: Unit = "hours",
     calendar: Calendar = False,

@@ -13,7 +13,7 @@ from ideg_xl.errors import IdegError, InputError
 from ideg_xl.messages import translation
 
 # "each" gives a number for a number, and a range for a range.
-Shape = Literal["number", "text", "cell", "each", "row", "report", "table"]
+Shape = Literal["number", "text", "cell", "date", "each", "row", "report", "table"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Argument:
 
     help: str
     read: Callable[[Any], Any] | None = None
-    # What must be text, so that a host which sends an empty cell as 0 can be understood.
+    # What is never 0, such as a text or a date, so that a host which sends an empty cell as 0 can be understood.
     is_text: bool = False
 
 

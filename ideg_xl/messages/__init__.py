@@ -6,7 +6,7 @@ a key that a language lacks falls back to English.
 
 import math
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -93,6 +93,11 @@ def chance(probability: float) -> str:
     """A percentage with enough digits that a near certainty does not read as 100%."""
     nines = -math.log10(1 - probability) if 0.9 < probability < 1 else 0
     return percent(probability, min(max(3, math.ceil(nines) + 1), 15))
+
+
+def listed(items: Sequence[object], most: int = 10) -> list[object]:
+    """For a sentence: the first few, and how many more."""
+    return [*items[:most], *([f"… (+{len(items) - most})"] if len(items) > most else [])]
 
 
 def _spell(value: object) -> str:

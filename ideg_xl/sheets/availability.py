@@ -1,8 +1,6 @@
 """Availability: with repairs, crews and spares, how much of the time does the system work, and at what cost?"""
 
-from collections.abc import Callable
 from dataclasses import astuple
-from functools import cache
 from typing import Any
 
 from ideg_xl.cells.numbers import to_confidence
@@ -87,7 +85,7 @@ def compute(workbook: Workbook) -> Results | None:
         *(workbook.positive(LABOUR, or_zero=True), workbook.positive(LOST, or_zero=True), workbook.get(AGEING)),
     )
     confidence = workbook.get(CONFIDENCE, to_confidence)
-    result = simulate(plan, confidence, _progress(workbook))
+    result = simulate(plan, confidence, workbook.progress_of("rbd.simulating"))
 
     system = result.system
     ranked = sorted(result.blocks.items(), key=lambda pair: (-pair[1]["system_downtime"], -pair[1]["downtime"]))
@@ -107,15 +105,6 @@ def compute(workbook: Workbook) -> Results | None:
         share = percent(ranked[0][1]["system_downtime"] / totals["downtime"], 2)
         conclusion.append(Message("rbd.worst", name=ranked[0][0].name, share=share))
     return Results(conclusion, values, [*records.notes, *sheet.warnings, *result.warnings], unit)
-
-
-def _progress(workbook: Workbook) -> Callable[[float], None]:
-    # Each report is a call into the spreadsheet program, so only every twentieth of the way gets one.
-    @cache
-    def report(twentieths: int) -> None:
-        workbook.book.progress(text("rbd.simulating", done=5 * twentieths))
-
-    return lambda share: report(int(20 * share))
 
 
 def example(workbook: Workbook) -> None:

@@ -16,6 +16,8 @@ class Choices:
 
     group: str
     keys: tuple[str, ...]
+    # Whether other text may be typed.
+    is_open: bool = False
 
 
 @dataclass(frozen=True)

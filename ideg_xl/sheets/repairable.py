@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from ideg_xl.cells.events import (
 )
 from ideg_xl.cells.numbers import to_confidence
 from ideg_xl.cells.records import Source
+from ideg_xl.cells.units import time_unit, unit_in
 from ideg_xl.cells.values import Grid
 from ideg_xl.cells.words import choose
 from ideg_xl.engine.estimate import Estimate
@@ -50,7 +52,7 @@ from ideg_xl.sheets.layout import (
     unit_input,
 )
 from ideg_xl.sheets.sheet import Action, Intake, Results, Sheet
-from ideg_xl.sheets.workbook import Workbook
+from ideg_xl.sheets.workbook import Row, Workbook
 
 EVENTS = Table(
     "repairable_events",
@@ -176,8 +178,16 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
         else ["F"] * len(records)
     )
     cells = zip(records.texts("system"), records.numbers("time").tolist(), states, records.texts("cause"), strict=True)
-    name = FLEETS.add(workbook, source.name, [dict(zip(EVENTS.keys[1:], row, strict=True)) for row in cells])
-    return [Message("data_sets.taken", records=len(records), name=name), *records.notes]
+    rows = [dict(zip(EVENTS.keys[1:], row, strict=True)) for row in cells]
+    return [*add_fleet(workbook, source.name, rows, unit_in(records.headers.get("time", ""))), *records.all_notes()]
+
+
+def add_fleet(workbook: Workbook, name: str, rows: Sequence[Row], unit: str) -> list[Message]:
+    said = [Message("data_sets.taken", records=len(rows), name=FLEETS.add(workbook, name, rows))]
+    if unit and time_unit(unit) != time_unit(old := workbook.get(UNIT)):
+        workbook.put(UNIT, unit)
+        said.append(Message("data_sets.unit_changed", old=old, new=unit))
+    return said
 
 
 def example(workbook: Workbook) -> None:
@@ -197,7 +207,7 @@ def example(workbook: Workbook) -> None:
         rows += [(text("example.switches"), f"S{system:02}", *event) for event in sorted(events)]
     workbook.replace(EVENTS, rows)
     workbook.replace(COSTS, [(cause, cost) for cause, (_, cost) in causes.items()])
-    for field, value in ((UNIT, text("time_unit.months")), (OVERHAUL_COST, 1300), (AHEAD, 12)):
+    for field, value in ((UNIT, text("time_unit.months")), (OVERHAUL_COST, 1300), (OTHER_COST, 1000), (AHEAD, 12)):
         workbook.put(field, value)
 
 
@@ -240,5 +250,5 @@ SHEET = Sheet(
     (MCF, CURVES, BEST, FLEET_NAMES),
     example,
     task="repair",
-    intake=Intake("repairable", EVENTS, EVENT_COLUMNS.find, take),
+    intake=Intake("repairable", EVENTS, EVENT_COLUMNS.find, take, EVENT_COLUMNS.keys),
 )

@@ -27,7 +27,8 @@ class Outcome:
 
 def run_all(workbook: Workbook) -> list[Outcome]:
     """Every sheet that the workbook still has. One that fails says so, and the others still run."""
-    return [run_sheet(workbook, sheet) for sheet in SHEETS.values() if sheet.compute and _title(workbook, sheet)]
+    with workbook.unchanging():
+        return [run_sheet(workbook, sheet) for sheet in SHEETS.values() if sheet.compute and _title(workbook, sheet)]
 
 
 def do(workbook: Workbook, action: Action) -> list[str]:
@@ -46,7 +47,7 @@ def press(workbook: Workbook, action: Action) -> tuple[list[str], Outcome | None
 
 
 def run_sheet(workbook: Workbook, sheet: Sheet) -> Outcome:
-    with workbook.in_use():
+    with workbook.in_use(), workbook.unchanging():
         title = _title(workbook, sheet)
         if not title or not sheet.compute:
             raise InputError("workbook.missing_sheet", sheet=Message(f"sheet.{sheet.key}"))

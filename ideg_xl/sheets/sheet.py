@@ -43,6 +43,8 @@ class Intake:
     # Tells which of a workbook's sheets holds such data.
     has_header: Callable[[Grid, Source], object]
     take: Callable[[Workbook, Grid, Source], Sequence[Message]]
+    # The columns that a user may give another header.
+    keys: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """A Book as the sheets use it: fields, tables and canvases, found by name wherever the user has moved them."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 from ideg_xl.cells.conventions import conventions, following
 from ideg_xl.cells.dates import to_date, to_serial
@@ -22,6 +23,7 @@ FORMAT = 1
 FORMAT_NAME, LANGUAGE_NAME = "ideg_format", "ideg_language"
 
 Row = Mapping[str, Any]
+T = TypeVar("T")
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "text": as_text,
@@ -71,12 +73,34 @@ class Workbook:
         self.now = now or dt.datetime.now().replace(microsecond=0)
         self.language = book.constant(LANGUAGE_NAME) or ENGLISH
         self._from_1904 = book.from_1904()
+        self._remembered: dict[Hashable, Any] | None = None
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Speak the workbook's language, and count dates as it does."""
         with speaking(self.language), following(replace(conventions(), from_1904=self._from_1904)):
             yield
+
+    @contextmanager
+    def unchanging(self) -> Iterator[None]:
+        """While no input changes, what several sheets read from it need be read only once."""
+        outer, self._remembered = self._remembered, {} if self._remembered is None else self._remembered
+        try:
+            yield
+        finally:
+            self._remembered = outer
+
+    def remembered(self, key: Hashable, read: Callable[[], T]) -> T:
+        if self._remembered is None:
+            return read()
+        if key not in self._remembered:
+            self._remembered[key] = read()
+        return self._remembered[key]
+
+    def progress_of(self, key: str) -> Callable[[float], None]:
+        # Each report is a call into the spreadsheet program, so only every twentieth of the way gets one.
+        report = cache(lambda twentieths: self.book.progress(text(key, done=5 * twentieths)))
+        return lambda share: report(int(20 * share))
 
     def find(self, part: Field | Table | Canvas) -> Area | None:
         return self.book.find_table(part.name) if isinstance(part, Table) else self.book.find_name(part.name)
@@ -186,7 +210,21 @@ class Workbook:
         return records_under(grid, 0, placed.positions, source_of(area))
 
     def records(self, table: Table) -> Records:
+        if table.is_input:
+            return self.remembered(table.name, lambda: self._records(self._place(table)))
         return self._records(self._place(table))
+
+    def selected(self, table: Table, records: Records) -> list[int]:
+        """The indexes of the records that the selection touches."""
+        area, chosen = self._require(table), self.book.selection()
+        if (
+            not chosen
+            or chosen.sheet != area.sheet
+            or chosen.column > area.last_column
+            or chosen.last_column < area.column
+        ):
+            return []
+        return [index for index, row in enumerate(records.rows) if chosen.row <= area.row + row <= chosen.last_row]
 
     def replace(self, table: Table, rows: Iterable[Row | Sequence[Any]]) -> None:
         """Rows are mappings by column key, or sequences in the order of the columns. Users' columns stay."""
@@ -208,6 +246,8 @@ class Workbook:
         self._write(_Placed(table, area, positions), 0, [{}] * (area.rows - 1), list(positions))
 
     def append(self, table: Table, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
         placed = self._place(table)
         records = self._records(placed)
         last = max([0, *records.rows[-1:]])
@@ -253,7 +293,7 @@ def reader(part: Field | Column) -> Callable[[Any], Any]:
     choices = getattr(part, "choices", None)
     if choices == YES_NO:
         return yes_or_no
-    if isinstance(choices, Choices):
+    if isinstance(choices, Choices) and not choices.is_open:
         return lambda cell: choose(cell, choices.group, choices.keys)
     return _READERS.get(part.kind, to_number)
 
@@ -261,6 +301,10 @@ def reader(part: Field | Column) -> Callable[[Any], Any]:
 def rows_of(records: Records, keys: Sequence[str]) -> list[dict[str, Any]]:
     """The records as they stand, whether valid or not."""
     return [dict(zip(keys, row, strict=True)) for row in zip(*map(records.column, keys), strict=True)]
+
+
+def rows_from(columns: Mapping[str, Iterable[Any]]) -> list[Row]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def source_of(area: Area) -> Source:

@@ -1,5 +1,7 @@
 """Simulated events, from code that shares nothing with the fits."""
 
+import datetime as dt
+
 import numpy as np
 
 
@@ -32,3 +34,20 @@ def kijima_fleet(rng, kind, q, systems, failures, shape=2.5, scale=100.0):
 def tripling_gaps(rng):
     """60 failures, the rate tripling at the 30th."""
     return rng.exponential(size=60) / np.repeat([1, 3], 30)
+
+
+def simulated_plant(rng, assets, degrading, failures=60, shape=1.0):
+    """A log and its equipment list. The first assets triple their rate halfway, and all end on one day."""
+    end = dt.datetime(2026, 1, 1)
+    log, equipment = [["tag", "failed_at", "restored_at"]], [["tag", "in_service"]]
+    for asset in range(assets):
+        gaps = (
+            500
+            * rng.weibull(shape, failures)
+            / np.where(np.arange(failures) < failures // 2, 1, 3 if asset < degrading else 1)
+        )
+        hours = np.cumsum(gaps + 2)
+        start = end - dt.timedelta(hours=hours[-1] + 1)
+        equipment.append([f"A{asset}", start])
+        log += [[f"A{asset}", start + dt.timedelta(hours=h - 2), start + dt.timedelta(hours=h)] for h in hours.tolist()]
+    return log, equipment, end - dt.timedelta(minutes=1)

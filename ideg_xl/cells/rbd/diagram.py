@@ -43,6 +43,7 @@ class Diagrams:
             raise InputError(
                 "cell.unknown_choice", found=shown(name), choices=[d.name for d in self._drawings.values()]
             )
+        self._open.clear()
         top = self._diagram(drawing)
         self._check_stages(top)
         return top

@@ -26,6 +26,8 @@ class Diagnosis:
     age_at_start: float = 0.0
     # For a lot. By default about a tenth of the record.
     step: float | None = None
+    # For a history that was already tested among many.
+    known_trend: Trend | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.age_at_start < LARGEST_TIME:
@@ -34,7 +36,7 @@ class Diagnosis:
     @cached_property
     def trend(self) -> Trend:
         """Of every failure: preparation could make a trend or erase one, so it serves the class tests alone."""
-        return change_test(self.history.exposures)
+        return self.known_trend or change_test(self.history.exposures)
 
     @property
     def verdict(self) -> str:

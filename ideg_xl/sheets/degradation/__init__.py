@@ -13,5 +13,7 @@ SHEET = Sheet(
     layout.CHART_DATA,
     intake.example,
     task="repair",
-    intake=Intake("ageing", layout.HISTORY, history_header, intake.take),
+    intake=Intake(
+        "ageing", layout.HISTORY, history_header, intake.take, ("gap", "failed_at", "restored_at", "time", "asset")
+    ),
 )

@@ -76,7 +76,7 @@ def compute(workbook: Workbook) -> Results | None:
     conclusion = diagnosis_sentences(diagnosis, asset.dated, unit)
     conclusion[0] = Message("place.problem", place=name, problem=conclusion[0]) if name else conclusion[0]
     values = {**_tables(asset), **chart_rows(diagnosis, asset.dated, unit)}
-    values[layout.VERDICTS] = [_verdict_row(other, asset_named) for other in histories]
+    values[layout.ALL_ASSETS] = [_verdict_row(other, asset_named) for other in histories]
     if diagnosis.change:
         advice, limits = next_step(workbook, diagnosis, asset.dated, unit)
         conclusion, values = [*conclusion, advice], values | limits

@@ -9,7 +9,7 @@ from ideg_xl.cells.values import Grid
 from ideg_xl.messages import Message, text
 from ideg_xl.sheets.degradation import layout
 from ideg_xl.sheets.examples import case, dated_case
-from ideg_xl.sheets.workbook import Row, Workbook
+from ideg_xl.sheets.workbook import Row, Workbook, rows_from
 
 
 def add_history(workbook: Workbook, name: str, rows: Sequence[Row], settings: Row) -> str:
@@ -43,7 +43,7 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
             }
         else:
             cells = {"lot_age" if lot_size else "gap": records.numbers("time" if lot_size else "gap").tolist()}
-        rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+        rows = rows_from(cells)
         settings = {"lot_size": lot_size, "unit": unit_in(records.headers.get("gap", ""))}
         said.append(
             Message(

@@ -38,10 +38,10 @@ ASSETS = Table(
     ),
     is_input=True,
 )
-VERDICTS = Table(
+ALL_ASSETS = Table(
     "degradation_verdicts", (*columns("asset", "verdict", kind="text"), *columns("p_value", "onset", "class_mean"))
 )
-CHOSEN = text_input("degradation_asset", Listed(VERDICTS.name, "asset"))
+CHOSEN = text_input("degradation_asset", Listed(ALL_ASSETS.name, "asset"))
 HISTORIES = DataSets(HISTORY, "asset", CHOSEN)
 UNIT, CONFIDENCE = unit_input("degradation_unit"), confidence_input("degradation_confidence", 0.95)
 CALENDAR = switch_input("degradation_calendar")
@@ -135,10 +135,11 @@ PANELS = (
     Panel(
         (170, 130, 120, 120, 120),
         (
-            Charts((_COUNTED,), 15),
-            Charts((_RATES, _YEARS), 13),
-            Charts((_CONTROL, _RELIABILITY), 13),
-            *section("all_assets", VERDICTS),
+            Charts((_COUNTED,), 14),
+            Charts((_RATES,), 14),
+            Charts((_CONTROL,), 13),
+            Charts((_YEARS, _RELIABILITY), 13),
+            *section("all_assets", ALL_ASSETS),
         ),
     ),
     Panel((116, 56, 86, 106, 62, 56), section("assets", Guide("assets", 4), ASSETS)),

@@ -18,5 +18,5 @@ SHEET = Sheet(
     layout.CHART_DATA,
     actions.example,
     task="life",
-    intake=Intake("lda", layout.DATA, LIFE_COLUMNS.find, actions.take),
+    intake=Intake("lda", layout.DATA, LIFE_COLUMNS.find, actions.take, LIFE_COLUMNS.keys),
 )

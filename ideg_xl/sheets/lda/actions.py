@@ -12,7 +12,7 @@ from ideg_xl.sheets.examples import case
 from ideg_xl.sheets.lda import layout
 from ideg_xl.sheets.lda.compute import analyse
 from ideg_xl.sheets.saved import Saved, is_within
-from ideg_xl.sheets.workbook import Row, Workbook, cell_value, rows_of
+from ideg_xl.sheets.workbook import Row, Workbook, cell_value, rows_from, rows_of
 
 
 def save(workbook: Workbook) -> list[Message]:
@@ -53,7 +53,7 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
     columns: dict[str, Sequence[object]] = {key: records.numbers(key, float("nan")).tolist() for key in numeric}
     failed = failure_flags(records) if "state" in records.cells else [True] * len(records)
     columns |= {"state": ["F" if flag else "S" for flag in failed], "note": records.column("note")}
-    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    rows = rows_from(columns)
     notes = {str(note): note for note in records.notes}.values()
     return [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, source.name)]
 

@@ -16,6 +16,9 @@ from ideg_xl.sheets.rbd import layout
 from ideg_xl.sheets.rbd.reading import SheetDiagrams
 from ideg_xl.sheets.workbook import Workbook, filled_cells, source_of
 
+# The example's items, by their rows in the published table.
+COIL_CAR_FUNCTIONS = {"travel": (0, 1, 2, 3, 13), "lift": (4, 9, 10, 11, 12, 14), "rollers": (5, 6, 7, 8, 15)}
+
 
 def create_block(workbook: Workbook) -> list[Message]:
     """Put the new block in the selected cell. If the cell already holds a name, give that name the model."""
@@ -78,11 +81,7 @@ def example(workbook: Workbook) -> None:
     motor, pump, cylinder, strainer, system, car = (
         text(f"example.{key}") for key in ("motor", "pump", "cylinder", "filter", "motor_pump", "coil_car")
     )
-    groups = {
-        text("example.travel"): [names[at] for at in (0, 1, 2, 3, 13)],
-        text("example.lift"): [names[at] for at in (4, 9, 10, 11, 12, 14)],
-        text("example.rollers"): [names[at] for at in (5, 6, 7, 8, 15)],
-    }
+    groups = {text(f"example.{key}"): [names[at] for at in members] for key, members in COIL_CAR_FUNCTIONS.items()}
     grid: Grid = [[f"{car}:"], [None, *chain.from_iterable((group, None) for group in groups)], []]
     for group, members in groups.items():
         grid += [[f"{group}:"], [None, *members], []]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ideg_xl.cells.values import shown
 from ideg_xl.engine.rbd.system import System
+from ideg_xl.errors import IdegError
 from ideg_xl.messages import Message, chance, number
 from ideg_xl.sheets.curves import curve_rows, estimate_row
 from ideg_xl.sheets.layout import Field, Table
@@ -33,6 +34,7 @@ def compute(workbook: Workbook) -> Results | None:
     if time is None:
         time = float(f"{middle:.2g}") if changes else 0.0
 
+    warnings = list(sheet.warnings)
     at, mean = {"time": number(time, 6), "unit": unit}, system.mean()
     reliability, failed = float(system.reliability(time)), float(system.unreliability(time))
     ranked = system.importance(time)
@@ -49,7 +51,7 @@ def compute(workbook: Workbook) -> Results | None:
         layout.IMPORTANCE: rows,
         layout.LEADERS: [(shown(name), criticality) for name, criticality, *_ in rows[:CHARTED_BLOCKS]],
         layout.CURVES: curve_rows(system, end) if changes else (),
-        layout.DIAGRAMS: [(drawing.name,) for drawing in sheet.drawings],
+        layout.DIAGRAMS: [_summary(sheet, drawing.name, time) for drawing in sheet.drawings],
     }
     conclusion = [
         Message("rbd.survives", chance=chance(reliability), **at)
@@ -63,4 +65,12 @@ def compute(workbook: Workbook) -> Results | None:
         conclusion.append(
             Message("rbd.improve", names=tied[:4], chance=chance(reliability + ranked[0].gain_if_perfect))
         )
-    return Results(conclusion, values, sheet.warnings, unit)
+    return Results(conclusion, values, warnings, unit)
+
+
+def _summary(sheet: SheetDiagrams, name: str, time: float) -> tuple[object, ...]:
+    try:
+        system = System(sheet.diagrams.structure(name))
+        return name, float(system.reliability(time)), system.mean()
+    except IdegError:
+        return name, Message("ageing.pick_to_see")

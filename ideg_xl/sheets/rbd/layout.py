@@ -24,7 +24,7 @@ GRID = Canvas("rbd_grid", 44, is_diagram=True)
 BLOCKS = Table("rbd_blocks", (Column("block", "text"), Column("model", "text", saved.NAMES)), is_input=True)
 NEW_NAME, NEW_MODEL = text_input("rbd_new_name"), text_input("rbd_new_model", saved.NAMES)
 
-DIAGRAMS = Table("rbd_diagrams", (Column("name", "text"),))
+DIAGRAMS = Table("rbd_diagrams", (Column("name", "text"), *columns("reliability", "mean_life")))
 DIAGRAM_NAMES = Listed(DIAGRAMS.name, "name")
 CHOSEN, UNIT = text_input("rbd_diagram", DIAGRAM_NAMES, "diagram"), unit_input("rbd_unit")
 TIME = Input("rbd_time", like="calculator_time")
@@ -38,7 +38,7 @@ IMPORTANCE = Table(
 )
 CURVES = curve_table("rbd_curves")
 LEADERS = Table("rbd_leaders", (Column("block", "text"), Column("criticality")))
-CHART_DATA = (CURVES, LEADERS, DIAGRAMS)
+CHART_DATA = (CURVES, LEADERS)
 
 _RANKED = Chart(
     "importance", "block", "criticality", (Series("criticality", LEADERS, "block", "criticality", "bars"),), "bar", "0%"
@@ -54,5 +54,5 @@ PANELS = (
             *section("importance", IMPORTANCE),
         ),
     ),
-    Panel((330, 330), (Charts((_RANKED,), 16), *curve_charts(CURVES))),
+    Panel((330, 165, 165), (Charts((_RANKED,), 16), *curve_charts(CURVES), *section("all_diagrams", DIAGRAMS))),
 )

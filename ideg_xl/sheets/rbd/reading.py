@@ -1,14 +1,16 @@
 """The RBD sheet's diagrams, with their blocks' models found wherever the workbook keeps them."""
 
+from ideg_xl.cells.model_text import looks_like_model
 from ideg_xl.cells.rbd.blocks import BlockTable
 from ideg_xl.cells.rbd.diagram import Diagrams
 from ideg_xl.cells.rbd.drawing import drawings_in
-from ideg_xl.cells.values import shown
+from ideg_xl.cells.values import as_text, shown
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.rbd.structure import Node
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message
 from ideg_xl.sheets.layout import Input
+from ideg_xl.sheets.pcm.models import model_of_tag
 from ideg_xl.sheets.rbd import layout
 from ideg_xl.sheets.saved import Saved
 from ideg_xl.sheets.workbook import Workbook, source_of
@@ -32,7 +34,10 @@ class SheetDiagrams:
         return self.diagrams.structure(name)
 
     def model(self, cell: object) -> Model:
-        return self._saved.model_in(self.unit, cell)
+        """From a saved analysis, model text or an equipment tag."""
+        return self._known(as_text(cell)) or self._saved.model_in(self.unit, cell)
 
     def _known(self, name: str) -> Model | None:
-        return None if self._saved.find(name) is None else self.model(name)
+        if self._saved.find(name) is not None:
+            return self._saved.model_in(self.unit, name)
+        return None if looks_like_model(name) else model_of_tag(self._workbook, name, self.unit, self.warnings)

@@ -12,7 +12,7 @@ from ideg_xl.engine.rbd.simulation.coupled import coupled_batches
 from ideg_xl.engine.rbd.simulation.independent import blocks_are_independent, independent_batches
 from ideg_xl.engine.rbd.simulation.plan import Plan, Tally
 from ideg_xl.engine.rbd.structure import Part
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, listed
 
 SYSTEM_FIGURES = ("availability", "failures", "planned_stops", "downtime", "cost", "labour", "parts", "lost_production")
 BLOCK_FIGURES = ("availability", "failures", "replacements", "downtime", "system_failures", "system_downtime", "cost")
@@ -52,7 +52,7 @@ def simulate(plan: Plan, confidence: float = 0.9, progress: Callable[[float], No
     if (stops := round(done * (estimates["failures"].value + estimates["planned_stops"].value))) < 30:
         warnings.append(Message("rbd.few_stops", stops=stops))
     if abandoned := [p.name for p, upkeep in zip(plan.parts, plan.upkeeps, strict=True) if upkeep.repair == math.inf]:
-        warnings.append(Message("rbd.never_repaired", names=abandoned[:10] + ["…"] * (len(abandoned) > 10)))
+        warnings.append(Message("rbd.never_repaired", names=listed(abandoned)))
     rows = (dict(zip(BLOCK_FIGURES, row, strict=True)) for row in (by_block / done).T.tolist())
     return Simulated(estimates, dict(zip(plan.parts, rows, strict=True)), warnings)
 

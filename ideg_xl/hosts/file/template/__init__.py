@@ -17,7 +17,7 @@ from ideg_xl.sheets.layout import Guide, Heading, Listed, Panel, Table
 from ideg_xl.sheets.runner import run_all
 from ideg_xl.sheets.workbook import FORMAT, FORMAT_NAME, LANGUAGE_NAME, Workbook
 
-_TAB_COLOURS = dict(zip(("life", "repair", "system", "plant"), PALETTE, strict=False))
+_TAB_COLOURS = dict(zip(("life", "repair", "system", "plant", "planning"), (*PALETTE[:4], PALETTE[3]), strict=False))
 
 
 def new_workbook(language: str = ENGLISH, example: bool = False, now: dt.datetime | None = None) -> bytes:

@@ -41,7 +41,10 @@ def build_chart(book: Any, chart: Chart, bodies: Mapping[str, Area], size: tuple
             )
     for series in chart.series:
         ranges = {"categories": cells(series.table, series.x), "values": cells(series.table, series.y)}
-        native.add_series({"name": text(f"series.{series.key}"), **ranges, **_stroke(series)})
+        holder = native
+        if chart.kind == "column" and series.stroke != "bars":
+            native.combine(holder := book.add_chart({"type": "line"}))
+        holder.add_series({"name": text(f"series.{series.key}"), **ranges, **_stroke(series)})
 
     x_axis, y_axis = _axis(chart.x_axis), _axis(chart.y_axis)
     y_axis |= {"num_format": chart.y_format, "max": chart.y_max, "min": 0}

@@ -146,7 +146,7 @@ class Page:
         role = "input" if table.is_input else "result" if table.rows else "listing"
         if column.kind in ("text", "date", "datetime", "time"):
             return self._styles.get(role, column.kind, align="left", indent=1)
-        return self._styles.get(role, column.kind)
+        return self._styles.get(role, column.kind, align="right")
 
     def _table(self, table: Table, line: Area) -> int:
         body = self._bodies[table.name] = self.area(line.row + 1, line.column, table.rows or 1, len(table.columns))
@@ -213,6 +213,7 @@ class Page:
         rule: dict[str, Any] = {"validate": "any", "input_message": hint} if hint else {}
         if isinstance(choices, Choices):
             rule |= {"validate": "list", "source": [text(f"{choices.group}.{key}") for key in choices.keys]}
+            rule |= {"show_error": not choices.is_open}
         elif choices:
             rule |= {"validate": "list", "source": f"={choices.name}", "show_error": False}
         if rule:

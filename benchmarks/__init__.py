@@ -1,0 +1,1 @@
+"""Speed beside the peers, and the simulations behind the validation page. Run: python -m benchmarks"""

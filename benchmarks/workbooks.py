@@ -1,0 +1,93 @@
+"""Whole workbooks: a large plant on disk, and many cells in real Calc."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.timing import faster, seconds, within
+from ideg_xl.functions import WEIBULL_MLE
+from ideg_xl.hosts.file.book import FileBook
+from ideg_xl.hosts.file.template import new_workbook
+from ideg_xl.sheets.pcm import fleet, tables
+from ideg_xl.sheets.workbook import Workbook
+from tests.support.books import plain_book
+from tests.support.calc import Office
+from tests.support.histories import simulated_plant
+
+
+def _plant_workbook(assets):
+    log, equipment, until = simulated_plant(np.random.default_rng(0), assets, assets // 20, 50)
+    book = FileBook(new_workbook())
+    workbook = Workbook(book)
+    levels = {"company": "Mill", "sector": "Rolling"}
+    rows = [
+        {**levels, "tag": tag, "function": f"Line {at // 20}", "equipment": f"Pump {at}", "in_service": start}
+        for at, (tag, start) in enumerate(equipment[1:])
+    ]
+    workbook.replace(tables.EQUIPMENT, rows)
+    workbook.replace(
+        tables.OCCURRENCES,
+        [(*row, f"Cause {at % 7}", "repaired", False, 100 + at % 900) for at, row in enumerate(log[1:])],
+    )
+    for field, value in ((tables.LOG_UNTIL, until), (fleet.COST_REPLACEMENT, 5000)):
+        workbook.put(field, value)
+    return book.to_bytes()
+
+
+def _process(code):
+    """The seconds and the peak gigabytes of a fresh Python that runs the code. It needs Linux."""
+    start = time.perf_counter()
+    peak = "print([line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')][0])"
+    printed = subprocess.check_output([sys.executable, "-c", f"{code}; {peak}"])
+    return time.perf_counter() - start, int(printed.split()[-1]) / 1e6
+
+
+def plant():
+    with tempfile.TemporaryDirectory() as folder:
+        measured = {}
+        for assets in (200, 2000):
+            path = Path(folder, f"{assets}.xlsx")
+            path.write_bytes(_plant_workbook(assets))
+            measured[assets] = _process(f"from ideg_xl.cli import main; assert main(['run', {str(path)!r}]) == 0")
+        theirs, _ = _process(f"import openpyxl; openpyxl.load_workbook({str(path)!r}).save({str(path)!r})")
+    ours, memory = measured[2000]
+    yield faster("Regenerating 2,000 assets and 100,000 occurrences", ours, "openpyxl's load and save", theirs, 1)
+    yield within("The same", ours, "a tenth of it", measured[200][0], 12)
+    yield within("Its peak memory", memory, "the limit", 1, 1, "GB")
+
+
+def calc():
+    """The trivial call is the cheapest of ours: its cost is nearly all Calc's and the pipe's."""
+    samples = (100 * np.random.default_rng(0).weibull(2, (1000, 30))).tolist()
+    office = Office()
+    try:
+        office.start()
+
+        def recalculation(formula):
+            document = office.open(plain_book(samples, {f"AF{row}": formula.format(row=row) for row in range(1, 1001)}))
+            taken = seconds(document.calculateAll)
+            assert document.Sheets[0].getCellRangeByName("AF1000").Value > 0
+            document.close(True)
+            return taken
+
+        fits, trivial = (
+            recalculation("=WEIBULL_MLE(A{row}:AD{row})"),
+            recalculation('=LIFE_MTTF("Exponential(mean={row})")'),
+        )
+    finally:
+        office.stop()
+    direct = seconds(lambda: [WEIBULL_MLE([sample]) for sample in samples])
+    yield within(
+        "1,000 cells of 30-point fits in Calc",
+        fits,
+        "the calls from Python, and 1,000 trivial cells",
+        direct + trivial,
+        2,
+    )
+
+
+ALL = (plant, calc)

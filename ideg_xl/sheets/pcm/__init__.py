@@ -1,0 +1,1 @@
+"""The sheets of maintenance planning and control. The analysis sheets work without them."""

@@ -1,0 +1,53 @@
+"""Adding imported rows to a table without disturbing what it holds."""
+
+import datetime as dt
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Sequence
+
+from ideg_xl.cells.pcm.occurrences import hours_of
+from ideg_xl.cells.records import Records
+from ideg_xl.cells.values import as_text, is_blank, plain
+from ideg_xl.messages import Message, listed
+from ideg_xl.sheets.layout import Table
+from ideg_xl.sheets.workbook import Row, Workbook
+
+
+def merge_rows(
+    workbook: Workbook,
+    table: Table,
+    records: Records,
+    known: Sequence[Row],
+    rows: Sequence[Row],
+    identity: Callable[[Row], Hashable],
+) -> list[Message]:
+    """`known` is `records` as typed values. A row that is already there only fills that row's empty cells."""
+    waiting: dict[Hashable, deque[int]] = defaultdict(deque)
+    for index, row in enumerate(known):
+        waiting[identity(row)].append(index)
+    new, filled, differing = [], {}, []
+    for row in rows:
+        if not (matches := waiting.get(identity(row))):
+            new.append(row)
+            continue
+        index = matches.popleft()
+        stated = {key: value for key, value in row.items() if not _is_missing(value)}
+        if blanks := {key: value for key, value in stated.items() if _is_missing(known[index].get(key))}:
+            filled[index] = blanks
+        if any(
+            key not in blanks and _comparable(value) != _comparable(known[index][key]) for key, value in stated.items()
+        ):
+            differing.append(records.rows[index] + (records.source.corner or (1, 1))[0])
+    workbook.update(table, records, filled)
+    if new:
+        workbook.append(table, new)
+    said = [Message("import.added", added=len(new), known=len(rows) - len(new))]
+    said += [Message("import.filled", rows=len(filled))] if filled else []
+    return said + ([Message("import.differing", rows=listed(differing))] if differing else [])
+
+
+def _is_missing(value: object) -> bool:
+    return is_blank(value) or value != value
+
+
+def _comparable(value: object) -> object:
+    return round(hours_of(value) * 3600) if isinstance(value, dt.datetime) else as_text(plain(value)).casefold()

@@ -1,0 +1,29 @@
+"""A tag's life model, for a diagram's block."""
+
+import datetime as dt
+
+from ideg_xl.cells.units import time_unit
+from ideg_xl.engine.life.models import Exponential, Model
+from ideg_xl.engine.pcm.review import assess
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message
+from ideg_xl.sheets.pcm import tables
+from ideg_xl.sheets.workbook import Workbook
+
+
+def model_of_tag(workbook: Workbook, tag: str, unit: str, warnings: list[Message]) -> Model | None:
+    """The model that the fleet review would choose for it alone. None if there is no such tag."""
+    if not workbook.find(tables.EQUIPMENT) or tag.casefold() not in map(
+        str.casefold, workbook.records(tables.EQUIPMENT).texts("tag")
+    ):
+        return None
+    if time_unit(unit) != dt.timedelta(hours=1):
+        raise InputError("saved.other_unit", name=tag, unit="h", own=unit)
+    plant = tables.read_plant(workbook)
+    (service,) = plant.services([plant.equipment.number(tag)]).values()
+    if not service.failures or not service.total:
+        raise InputError("review.never_failed", tag=tag)
+    (found,) = assess([service])
+    if found.verdict in ("degrading", "improving", "too_little_data"):
+        warnings.append(Message("review.few_for_block" if not found.model else "review.trend_for_block", tag=tag))
+    return found.model or Exponential(service.failures / service.total)

@@ -1,0 +1,142 @@
+"""Occurrences: the plant's log, and the link from it to the analysis sheets."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from ideg_xl.cells.pcm.occurrences import OCCURRENCE_COLUMNS, hours_of, moment_at, occurrence_columns, read_tag
+from ideg_xl.cells.pcm.plant import Plant, life_rows, unknown_starts
+from ideg_xl.cells.records import Records, Source, read_records
+from ideg_xl.cells.values import Grid
+from ideg_xl.engine.ageing.verdict import FEWEST_FAILURES
+from ideg_xl.engine.pcm.review import assess
+from ideg_xl.engine.pcm.service import Service
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message, listed
+from ideg_xl.sheets import repairable
+from ideg_xl.sheets.degradation.intake import add_history
+from ideg_xl.sheets.layout import Guide, Panel, section, text_input
+from ideg_xl.sheets.lda import actions as lda
+from ideg_xl.sheets.lda.layout import UNIT as LDA_UNIT
+from ideg_xl.sheets.pcm import tables
+from ideg_xl.sheets.pcm.merging import merge_rows
+from ideg_xl.sheets.sheet import Action, Intake, Results, Sheet
+from ideg_xl.sheets.workbook import Row, Workbook, rows_from
+
+SCOPE = text_input("link_scope", tables.TAGS)
+MODE = text_input("link_mode")
+
+
+def compute(workbook: Workbook) -> Results | None:
+    if not tables.has_log(workbook):
+        return None
+    plant = tables.read_plant(workbook)
+    log, records = plant.log, plant.log.occurrences
+    first, last = (tables.day(moment_at(hours)) for hours in (records.start.min(), records.start.max()))
+    counts = {
+        "records": float(records.asset.size),
+        "failures": float(records.is_failure.sum()),
+        "assets": np.unique(records.asset).size,
+    }
+    conclusion, warnings = [Message("log.conclusion", first=first, last=last, **counts)], list(plant.warnings)
+    if down := [plant.equipment.tags[asset] for asset in log.stops.asset[np.isinf(log.stops.end)]]:
+        conclusion.append(Message("log.still_down", tags=listed(down)))
+    if merged := records.asset.size - log.stops.asset.size:
+        warnings.append(Message("log.merged", records=merged))
+    return Results(conclusion, warnings=warnings)
+
+
+def _chosen(workbook: Workbook) -> tuple[Plant, dict[str, Service], str]:
+    """The plant, the chosen assets' services, and the failure mode."""
+    plant, mode = tables.read_plant(workbook), workbook.get(MODE)
+    assets = workbook.require(SCOPE, lambda cell: plant.equipment.select(read_tag(cell)).tolist())
+    with workbook.blaming(MODE):
+        return plant, plant.services(assets, mode), mode
+
+
+def _name(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
+def send_to_lda(workbook: Workbook) -> list[Message]:
+    plant, services, mode = _chosen(workbook)
+    rows = [dict(zip(("time", "state", "note"), row, strict=True)) for row in life_rows(services)]
+    said = lda.replace_data(workbook, rows, _name(workbook.get(SCOPE), mode))
+    workbook.put(LDA_UNIT, "h")
+    found = zip(services, assess(list(services.values())), strict=True)
+    if trending := [tag for tag, each in found if each.verdict in ("degrading", "improving")]:
+        said.append(Message("log.has_trend", tags=listed(trending)))
+    return [*said, *unknown_starts(services), *plant.warnings]
+
+
+def send_to_degradation(workbook: Workbook) -> list[Message]:
+    plant, services, mode = _chosen(workbook)
+    short = [tag for tag, service in services.items() if service.failures < FEWEST_FAILURES]
+    said = [Message("log.too_few", tags=listed(short), needed=FEWEST_FAILURES)] if short else []
+    if len(short) == len(services):
+        raise InputError("log.too_few", tags=listed(short), needed=FEWEST_FAILURES)
+    for tag in (tag for tag in services if tag not in short):
+        *gaps, since_last = services[tag].exposures.tolist()
+        asset = plant.equipment.number(tag)
+        age = np.nan_to_num(plant.log.watched_from[asset] - plant.log.in_service[asset])
+        settings = {"unit": "h", "since_last": since_last, "age_at_start": float(age)}
+        add_history(workbook, _name(tag, mode), [{"gap": gap} for gap in gaps], settings)
+    return [*said, *plant.warnings]
+
+
+def send_to_repairable(workbook: Workbook) -> list[Message]:
+    plant, services, mode = _chosen(workbook)
+    rows = [dict(zip(repairable.EVENTS.keys[1:], row, strict=True)) for row in plant.events(services, mode)]
+    said = repairable.add_fleet(workbook, _name(workbook.get(SCOPE), mode), rows, "h")
+    young = [Message("log.age_unknown")] if unknown_starts(services) else []
+    if 2 * sum(service.replaced[service.failed].sum() for service in services.values()) > sum(
+        s.failures for s in services.values()
+    ):
+        said.append(Message("log.mostly_replaced"))
+    return [*said, *young, *plant.warnings]
+
+
+def _typed_rows(records: Records) -> list[Row]:
+    return rows_from({**occurrence_columns(records), "note": records.texts("note"), "order": records.texts("order")})
+
+
+def _identity(row: Row) -> Hashable:
+    return row["tag"].casefold(), round(hours_of(row["failed_at"]) * 3600)
+
+
+def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
+    incoming, records = read_records(grid, OCCURRENCE_COLUMNS, source), workbook.records(tables.OCCURRENCES)
+    rows, known = _typed_rows(incoming), _typed_rows(records)
+    registered = set(map(str.casefold, workbook.records(tables.EQUIPMENT).texts("tag")))
+    new_tags = list(
+        {row["tag"].casefold(): row["tag"] for row in rows if row["tag"].casefold() not in registered}.values()
+    )
+    said = merge_rows(workbook, tables.OCCURRENCES, records, known, rows, _identity)
+    if new_tags:
+        workbook.append(tables.EQUIPMENT, [{"tag": tag} for tag in new_tags])
+        said.append(Message("import.new_tags", tags=listed(new_tags, 200)))
+    return [*said, *incoming.all_notes()]
+
+
+SHEET = Sheet(
+    "occurrences",
+    (
+        Panel((110, 124, 124, 140, 86, 70, 86, 170, 60), section("log", Guide("occurrences", 3), tables.OCCURRENCES)),
+        Panel(
+            (170, 150),
+            (
+                *section("log_dates", tables.LOG_STARTS, tables.LOG_UNTIL),
+                *section("link", Guide("link", 4), SCOPE, MODE),
+            ),
+        ),
+    ),
+    compute,
+    (
+        Action("log_check", "AcceptInvitation", then="occurrences"),
+        Action("log_to_lda", "ChartTypeXYScatterInsertGallery", send_to_lda, then="lda"),
+        Action("log_to_degradation", "ChartTypeAreaInsertGallery", send_to_degradation, then="degradation"),
+        Action("log_to_repairable", "ChartTrendline", send_to_repairable, then="repairable"),
+    ),
+    task="plant",
+    intake=Intake("occurrences", tables.OCCURRENCES, OCCURRENCE_COLUMNS.find, take, OCCURRENCE_COLUMNS.keys),
+)

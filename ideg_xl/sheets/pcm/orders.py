@@ -1,0 +1,115 @@
+"""Work orders: what is to be done, and what was."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ideg_xl.cells.pcm.occurrences import hours_of, occurrence_columns
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message
+from ideg_xl.sheets.layout import Guide, Input, Panel, section
+from ideg_xl.sheets.pcm import tables
+from ideg_xl.sheets.pcm.work import Order, read_orders, read_tasks
+from ideg_xl.sheets.sheet import Action, Results, Sheet
+from ideg_xl.sheets.workbook import Workbook
+
+LAST_NUMBER = Input("orders_last", "whole", default=0)
+LAST_TASK = Input("orders_last_task", "whole", default=0)
+
+
+def take_numbers(workbook: Workbook, counter: Input, in_use: Iterable[int | None], wanted: int) -> range:
+    """The counter remembers numbers whose rows were deleted, so none is used twice."""
+    last = max([workbook.get(counter), *filter(None, in_use)])
+    workbook.put(counter, last + wanted)
+    return range(last + 1, last + wanted + 1)
+
+
+def compute(workbook: Workbook) -> Results | None:
+    if not workbook.records(tables.ORDERS):
+        return None
+    orders, now = read_orders(workbook)[1], tables.today(workbook)
+    waiting = [order for order in orders if order.status == "open"]
+    late = sum(order.moment.date() < now.date() for order in waiting)
+    corrective = sum(not order.is_preventive for order in waiting)
+    pending = sum(order.number is None or order.needs_recording or _starts_a_task(order) for order in orders)
+    conclusion = Message("orders.conclusion", open=len(waiting), corrective=corrective, late=late, date=tables.day(now))
+    return Results([conclusion], warnings=[Message("orders.pending", orders=pending)] if pending else [])
+
+
+def _starts_a_task(order: Order) -> bool:
+    return bool(order.row["period"]) and order.task is None and order.status != "cancelled"
+
+
+def update(workbook: Workbook) -> list[Message]:
+    """Number the new orders, put periodic ones in the plan, and record the closed ones in the log."""
+    records, orders = read_orders(workbook)
+    tasks = read_tasks(workbook)[1] if any(map(_starts_a_task, orders)) else []
+    log = workbook.records(tables.OCCURRENCES)
+    logged = occurrence_columns(log)
+    changes: dict[int, dict[str, Any]] = defaultdict(dict)
+
+    unnumbered = [index for index, order in enumerate(orders) if order.number is None]
+    for index, number in zip(
+        unnumbered, take_numbers(workbook, LAST_NUMBER, (o.number for o in orders), len(unnumbered)), strict=True
+    ):
+        changes[index] |= {"number": number, "status": orders[index].status}
+        orders[index] = replace(orders[index], number=number)
+
+    periodic = [index for index, order in enumerate(orders) if _starts_a_task(order)]
+    in_use = [*(task.number for task in tasks), *(order.task for order in orders)]
+    for index, number in zip(periodic, take_numbers(workbook, LAST_TASK, in_use, len(periodic)), strict=True):
+        changes[index]["task"] = number
+        # The order itself is the task's work up to its date.
+        workbook.append(tables.TASKS, [{**orders[index].row, "task": number, "generated": orders[index].row["date"]}])
+
+    stops = {
+        (tag.casefold(), round(hours_of(moment) * 60))
+        for tag, moment in zip(logged["tag"], logged["failed_at"], strict=True)
+    }
+    by_order = set(zip(map(str.casefold, logged["tag"]), log.texts("order"), strict=True))
+    new = []
+    for index, order in enumerate(orders):
+        if order.needs_recording:
+            changes[index]["recorded"] = True
+            began, tag = order.closed_at if order.is_preventive else order.moment, order.row["tag"].casefold()
+            if (tag, round(hours_of(began) * 60)) not in stops and (tag, str(order.number)) not in by_order:
+                own = {"failed_at": began, "restored_at": order.closed_at, "planned": order.is_preventive}
+                new.append({**order.row, **own, "note": order.row["activity"], "order": str(order.number)})
+    workbook.append(tables.OCCURRENCES, new)
+    workbook.update(tables.ORDERS, records, changes)
+    counts = {"numbered": len(unnumbered), "planned": len(periodic), "recorded": len(new)}
+    return [Message("orders.updated", **counts)] if changes else []
+
+
+def close_selected(workbook: Workbook) -> list[Message]:
+    records = workbook.records(tables.ORDERS)
+    chosen = workbook.selected(tables.ORDERS, records)
+    if not chosen:
+        raise InputError("orders.select")
+    orders = read_orders(workbook)[1]
+    still_open = [index for index in chosen if orders[index].status == "open"]
+    for index in still_open:
+        if not orders[index].is_preventive and orders[index].moment > workbook.now:
+            raise InputError("ageing.repair_before_failure").at(records.place(index, "date"))
+    workbook.update(
+        tables.ORDERS, records, {index: {"status": "closed", "closed_at": workbook.now} for index in still_open}
+    )
+    return [Message("orders.closed", orders=len(still_open), when=f"{workbook.now:%Y-%m-%d %H:%M}"), *update(workbook)]
+
+
+SHEET = Sheet(
+    "orders",
+    (
+        Panel(
+            (64, 104, 86, 190, 110, 88, 56, 80, 124, 110, 90, 76, 88, 96, 56, 80), (Guide("orders", 3), tables.ORDERS)
+        ),
+        Panel((170, 70), section("counters", LAST_NUMBER, LAST_TASK)),
+    ),
+    compute,
+    (
+        Action("orders_update", "Refresh", update, then="orders"),
+        Action("orders_close", "AcceptTask", close_selected, then="orders"),
+    ),
+    task="planning",
+)

@@ -1,0 +1,115 @@
+"""Plan: the periodic tasks, when each is next due, and what is overdue."""
+
+import datetime as dt
+import itertools
+from collections import defaultdict
+from typing import Any
+
+from ideg_xl.cells.dates import LAST_DATE
+from ideg_xl.cells.pcm.occurrences import hours_of
+from ideg_xl.errors import InputError
+from ideg_xl.messages import Message
+from ideg_xl.sheets.layout import Column, Guide, Input, Panel, Table, columns, section
+from ideg_xl.sheets.pcm import tables
+from ideg_xl.sheets.pcm.orders import LAST_NUMBER, LAST_TASK, take_numbers
+from ideg_xl.sheets.pcm.work import due_without_order, read_orders, read_tasks
+from ideg_xl.sheets.sheet import Action, Results, Sheet
+from ideg_xl.sheets.workbook import Workbook
+
+MOST_ORDERS_AT_ONCE = 20_000
+UNTIL = Input("plan_until", "date")
+DUE = Table(
+    "plan_due",
+    (
+        Column("task", "whole"),
+        *columns("tag", "activity", kind="text"),
+        Column("next_due", "date"),
+        *columns("overdue", "days_late", kind="whole"),
+    ),
+)
+
+
+def compute(workbook: Workbook) -> Results | None:
+    if not workbook.records(tables.TASKS):
+        return None
+    tasks, orders, equipment = read_tasks(workbook)[1], read_orders(workbook)[1], tables.read_equipment(workbook)
+    today = tables.midnight(tables.today(workbook))
+    yesterday = today - dt.timedelta(microseconds=1)
+    late: dict[int, list[dt.datetime]] = defaultdict(list)
+    index_of = {task.number: index for index, task in enumerate(tasks) if task.number}
+    for order in orders:
+        if order.task in index_of and order.status == "open" and order.moment < today:
+            late[index_of[order.task]].append(order.moment)
+    for index, due in due_without_order(tasks, orders, equipment, yesterday):
+        late[index].append(due)
+
+    rows = []
+    for index, task in enumerate(tasks):
+        coming = next(task.period.dates_after(task.start, yesterday))
+        days = (today - tables.midnight(min(late[index]))).days if late[index] else None
+        is_retired = equipment.retired[task.asset] < hours_of(coming)
+        rows.append(
+            {
+                **task.row,
+                "next_due": None if is_retired else coming,
+                "overdue": len(late[index]) or None,
+                "days_late": days,
+            }
+        )
+    rows.sort(key=lambda row: (-(row["days_late"] or 0), row["next_due"] or LAST_DATE))
+    conclusion = [
+        Message("plan.conclusion", tasks=len(tasks), late=sum(map(bool, late.values())), date=tables.day(today))
+    ]
+    if rows[0]["days_late"]:
+        conclusion.append(
+            Message("plan.latest", activity=rows[0]["activity"] or "", tag=rows[0]["tag"], days=rows[0]["days_late"])
+        )
+    return Results(conclusion, {DUE: rows})
+
+
+def generate(workbook: Workbook) -> list[Message]:
+    (records, tasks), orders = read_tasks(workbook), read_orders(workbook)[1]
+    until = tables.midnight(workbook.get(UNTIL) or tables.today(workbook) + dt.timedelta(days=30))
+    found = due_without_order(tasks, orders, tables.read_equipment(workbook), until + dt.timedelta(days=1, seconds=-1))
+    due = sorted(itertools.islice(found, MOST_ORDERS_AT_ONCE + 1), key=lambda pair: pair[::-1])
+    if len(due) > MOST_ORDERS_AT_ONCE:
+        raise InputError("plan.too_many", most=float(MOST_ORDERS_AT_ONCE))
+
+    unnumbered = [index for index, task in enumerate(tasks) if task.number is None]
+    in_use = [*(task.number for task in tasks), *(order.task for order in orders)]
+    changes: dict[int, dict[str, Any]] = defaultdict(dict)
+    for index, number in zip(unnumbered, take_numbers(workbook, LAST_TASK, in_use, len(unnumbered)), strict=True):
+        changes[index]["task"] = number
+    new = []
+    for (index, date), number in zip(
+        due, take_numbers(workbook, LAST_NUMBER, (o.number for o in orders), len(due)), strict=True
+    ):
+        changes[index]["generated"] = date
+        new.append(
+            {
+                **tasks[index].row,
+                **changes[index],
+                "number": number,
+                "regime": "preventive",
+                "date": date,
+                "status": "open",
+            }
+        )
+    workbook.append(tables.ORDERS, new)
+    workbook.update(tables.TASKS, records, changes)
+    return [Message("plan.generated", orders=len(new), date=tables.day(until))]
+
+
+SHEET = Sheet(
+    "plan",
+    (
+        Panel((56, 104, 210, 110, 88, 100, 90, 104), section("tasks", Guide("plan", 3), tables.TASKS)),
+        Panel((56, 104, 210, 92, 70, 76), (*section("settings", UNTIL), *section("due", DUE))),
+    ),
+    compute,
+    (
+        Action("plan_generate", "DateAndTimeInsert", generate, then="plan"),
+        Action("plan_overdue", "ViewAppointmentInCalendar", then="plan"),
+    ),
+    task="planning",
+)

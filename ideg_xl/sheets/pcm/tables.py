@@ -1,0 +1,101 @@
+"""The plant's input tables, which several sheets read."""
+
+import datetime as dt
+
+from ideg_xl.cells.pcm.occurrences import WORK, end_of_day
+from ideg_xl.cells.pcm.periods import NAMED_PERIODS
+from ideg_xl.cells.pcm.plant import Equipment, Plant
+from ideg_xl.engine.pcm.tags import LEVELS
+from ideg_xl.sheets.layout import YES_NO, Choices, Column, Input, Listed, Table, columns
+from ideg_xl.sheets.workbook import Workbook
+
+TAGS = Listed("plant_equipment", "tag")
+_TAG = Column("tag", "text", TAGS)
+_WORK = Column("work", "text", Choices("work", WORK))
+_TRADE = Column(
+    "trade",
+    "text",
+    Choices("trade", ("mechanical", "electrical", "hydraulic", "instruments", "lubrication"), is_open=True),
+)
+_PERIOD = Column("period", "text", Choices("period", tuple(NAMED_PERIODS), is_open=True))
+
+EQUIPMENT = Table(
+    TAGS.table,
+    (
+        *columns("tag", *LEVELS, "group", kind="text"),
+        *columns("in_service", "retired", kind="date"),
+        *columns("cost_replacement", "cost_failure", kind="money"),
+    ),
+    is_input=True,
+)
+REGISTER = Table("plant_register", columns("code", "name", kind="text"), is_input=True)
+OCCURRENCES = Table(
+    "plant_occurrences",
+    (
+        _TAG,
+        *columns("failed_at", "restored_at", kind="datetime"),
+        *(Column("cause", "text"), _WORK, Column("planned", "text", YES_NO), Column("cost", "money")),
+        *columns("note", "order", kind="text"),
+    ),
+    is_input=True,
+)
+REGIME, STATUS = (
+    Choices("regime", ("preventive", "corrective")),
+    Choices("order_status", ("open", "closed", "cancelled")),
+)
+ORDERS = Table(
+    "plant_orders",
+    (
+        *(Column("number", "whole"), _TAG, Column("regime", "text", REGIME), Column("activity", "text"), _TRADE),
+        *(Column("date", "date"), Column("time_of_day", "time"), Column("status", "text", STATUS)),
+        *(Column("closed_at", "datetime"), Column("cause", "text"), _WORK, Column("cost", "money")),
+        *(Column("start", "date"), _PERIOD, Column("task", "whole"), Column("recorded", "text", YES_NO)),
+    ),
+    is_input=True,
+)
+TASKS = Table(
+    "plant_tasks",
+    (
+        Column("task", "whole"),
+        _TAG,
+        Column("activity", "text"),
+        _TRADE,
+        Column("start", "date"),
+        _PERIOD,
+        _WORK,
+        Column("generated", "date"),
+    ),
+    is_input=True,
+)
+LOG_STARTS, LOG_UNTIL = Input("plant_starts", "date"), Input("plant_until", "date")
+
+
+def today(workbook: Workbook) -> dt.datetime:
+    """The moment up to which the plant's records are complete."""
+    until = workbook.get(LOG_UNTIL) if workbook.find(LOG_UNTIL) else None
+    return end_of_day(until) - dt.timedelta(microseconds=1) if until else workbook.now
+
+
+def read_equipment(workbook: Workbook) -> Equipment:
+    return workbook.remembered(EQUIPMENT, lambda: Equipment(workbook.records(EQUIPMENT)))
+
+
+def read_plant(workbook: Workbook) -> Plant:
+    def read() -> Plant:
+        until = workbook.get(LOG_UNTIL)
+        ends = end_of_day(until) if until else workbook.now
+        return Plant(read_equipment(workbook), workbook.records(OCCURRENCES), workbook.get(LOG_STARTS), ends)
+
+    return workbook.remembered(OCCURRENCES, read)
+
+
+def has_log(workbook: Workbook) -> bool:
+    return workbook.remembered(has_log, lambda: bool(workbook.find(OCCURRENCES) and workbook.records(OCCURRENCES)))
+
+
+def day(moment: dt.datetime) -> str:
+    return f"{moment:%Y-%m-%d}"
+
+
+def midnight(moment: dt.datetime) -> dt.datetime:
+    return dt.datetime.combine(moment, dt.time())
