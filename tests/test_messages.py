@@ -1,12 +1,21 @@
 """The catalogue holds every text that the code names, in every language."""
 
 import ast
+import html
 import re
 import string
 from pathlib import Path
 
+import pytest
+from pytest import approx
+
 import ideg_xl
-from ideg_xl.messages import catalogue, number
+from ideg_xl.functions.registry import FUNCTIONS
+from ideg_xl.hosts.calls import call_function
+from ideg_xl.hosts.reference import help_page
+from ideg_xl.messages import catalogue, languages, number, speaking, text
+from ideg_xl.sheets import ACTIONS
+from tests.support.books import all_results, example_workbook
 
 PACKAGE = Path(ideg_xl.__file__).parent
 KEY = re.compile(r"[a-z_]+\.[a-z_0-9]+")
@@ -38,3 +47,39 @@ def test_every_key_in_the_code_has_a_wording_and_its_values():
 
 def test_numbers_in_sentences():
     assert [number(value) for value in (3.14159, 12345.678, 0.000123456)] == ["3.14", "12,346", "0.000123"]
+
+
+@pytest.mark.parametrize("language", [language for language in languages() if language != "en"])
+def test_a_translation_is_whole(language):
+    english, other = catalogue("en"), catalogue(language)
+    for key, wording in english.items():
+        if not key.startswith("singular."):
+            assert placeholders(other[key]) == placeholders(wording), key
+    helps = {f"function.{name}" for name in FUNCTIONS} | {
+        f"details.{f.name}" for f in FUNCTIONS.values() if f.documentation.count("\n\n")
+    }
+    helps |= {f"argument.{p.name}" for f in FUNCTIONS.values() for p in f.parameters}
+    own = {f"argument.{f.name}_{p.name}" for f in FUNCTIONS.values() for p in f.parameters}
+    assert {key for key in other.keys() - english.keys() - own if not key.startswith("singular.")} == helps
+
+
+def test_both_languages_give_the_same_figures():
+    english, portuguese = (all_results(example_workbook(language)) for language in ("en", "pt"))
+    figures = {place: cell for place, cell in english.items() if isinstance(cell, float)}
+    assert len(figures) > 5000
+    assert {place: portuguese[place] for place in figures} == approx(figures)
+    assert "limites de 90%: 2 a 5,22" in portuguese["lda_conclusion", 0, 0]
+
+
+def test_report_keys_and_decisions_stay_english_in_portuguese():
+    report = call_function("PM_AGE", ["Exponencial(média=500)", 1.0, 5.0], "pt")
+    assert report[1] == ["decision", "run to failure", "", "", "A taxa de falha não cresce o bastante com a idade."]
+    assert "linha 2" in call_function("WEIBULL_MLE", [[[1.0], ["x"]]], "pt").message
+
+
+@pytest.mark.parametrize("language", languages())
+def test_the_help_page_has_every_function_and_button(language):
+    with speaking(language):
+        page = help_page()
+        assert all(f"<h3>{name}</h3>" in page for name in FUNCTIONS)
+        assert all(html.escape(text(f"tip.{key}")) in page for key in ACTIONS)

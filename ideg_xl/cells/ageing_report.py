@@ -5,7 +5,7 @@ from ideg_xl.cells.history import DatedHistory
 from ideg_xl.cells.reports import Report
 from ideg_xl.engine.ageing.diagnosis import Diagnosis
 from ideg_xl.errors import NoEstimateError
-from ideg_xl.messages import Message, percent
+from ideg_xl.messages import Message, day_text, percent
 
 
 def diagnosis_sentences(diagnosis: Diagnosis, dated: DatedHistory, unit: str) -> list[Message]:
@@ -25,7 +25,7 @@ def diagnosis_sentences(diagnosis: Diagnosis, dated: DatedHistory, unit: str) ->
         upper=onset.upper,
     )
     if dated.dates:
-        when = Message("ageing.when_dated", when=when, date=f"{dated.date_at(change.onset.value):%Y-%m-%d}")
+        when = Message("ageing.when_dated", when=when, date=day_text(dated.date_at(change.onset.value)))
     rates = {"before": change.rate_before.value, "now": change.rate_now, "unit": unit}
     return [
         *said,

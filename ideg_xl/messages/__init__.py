@@ -4,6 +4,7 @@ A language is a folder of TOML files beside this one. Code names a text by its k
 a key that a language lacks falls back to English.
 """
 
+import datetime as dt
 import math
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -93,6 +94,14 @@ def chance(probability: float) -> str:
     """A percentage with enough digits that a near certainty does not read as 100%."""
     nines = -math.log10(1 - probability) if 0.9 < probability < 1 else 0
     return percent(probability, min(max(3, math.ceil(nines) + 1), 15))
+
+
+def day_text(moment: dt.datetime) -> str:
+    return moment.strftime(text("number.day"))
+
+
+def moment_text(moment: dt.datetime) -> str:
+    return f"{day_text(moment)} {moment:%H:%M}"
 
 
 def listed(items: Sequence[object], most: int = 10) -> list[object]:

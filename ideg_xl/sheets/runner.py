@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ideg_xl.errors import InputError, describe
-from ideg_xl.messages import Message, text
+from ideg_xl.messages import Message, moment_text, text
 from ideg_xl.sheets import SHEETS
 from ideg_xl.sheets.layout import Canvas, Field, Table
 from ideg_xl.sheets.sheet import Action, Results, Sheet
@@ -52,7 +52,7 @@ def run_sheet(workbook: Workbook, sheet: Sheet) -> Outcome:
         if not title or not sheet.compute:
             raise InputError("workbook.missing_sheet", sheet=Message(f"sheet.{sheet.key}"))
         workbook.book.progress(text("status.working", sheet=title))
-        when = f"{workbook.now:%Y-%m-%d %H:%M}"
+        when = moment_text(workbook.now)
         try:
             results = sheet.compute(workbook)
             state = "computed" if results else "empty"

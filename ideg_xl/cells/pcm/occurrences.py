@@ -6,7 +6,7 @@ from typing import Any
 
 from ideg_xl.cells.dates import to_time_of_day
 from ideg_xl.cells.records import Columns, Records
-from ideg_xl.cells.units import required_time_unit, unit_in
+from ideg_xl.cells.units import HOURS_IN, required_time_unit, unit_in
 from ideg_xl.cells.values import as_text, is_blank, shown
 from ideg_xl.cells.words import choose, recognise, yes_or_no
 from ideg_xl.engine.life.sample import refuse
@@ -101,7 +101,9 @@ def _after_downtime(records: Records, failed: list[dt.datetime]) -> list[Any]:
     header = records.headers.get("downtime", "")
     is_clock = any(isinstance(cell, dt.timedelta) or ":" in str(cell) for cell in records.column("downtime"))
     unit = "hours" if is_clock else unit_in(header) or "hours"
-    records.notes.append(Message("log.downtime_unit", column=header, unit=unit))
+    records.notes.append(
+        Message("log.downtime_unit", column=header, unit=Message(f"time_unit.{choose(unit, 'time_unit', HOURS_IN)}"))
+    )
     amounts = records.numbers("downtime", math.nan) * (required_time_unit(unit) / _HOUR)
     with records.locating():
         refuse(amounts < 0, "downtime", "cell.negative")

@@ -5,7 +5,7 @@ import re
 
 from ideg_xl.cells.numbers import looks_numeric, to_whole_number
 from ideg_xl.cells.values import as_text, shown
-from ideg_xl.cells.words import recognise
+from ideg_xl.cells.words import normalised, recognise
 from ideg_xl.engine.pcm.schedule import Period
 from ideg_xl.errors import InputError
 
@@ -32,6 +32,8 @@ def read_period(cell: object) -> Period:
     if looks_numeric(cell) and not isinstance(cell, dt.timedelta):
         return Period(days=to_whole_number(cell))
     typed = as_text(cell)
+    # The Portuguese fortnight has 15 days.
+    typed = "15 days" if normalised(typed) == "quinzenal" else typed
     if name := recognise(typed, "period", NAMED_PERIODS):
         return NAMED_PERIODS[name]
     counted = _COUNTED.fullmatch(" ".join(typed.lower().split()))

@@ -15,7 +15,7 @@ from ideg_xl.engine.pcm.service import Service, Services
 from ideg_xl.engine.pcm.tags import LEVELS
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message, listed
+from ideg_xl.messages import Message, day_text, listed, moment_text
 
 
 class Equipment:
@@ -88,11 +88,11 @@ class Plant:
 
         self.warnings = list(occurrences.notes)
         if late := int((typed.start > self.log.until).sum()):
-            self.warnings.append(Message("log.after_until", records=late, date=f"{until:%Y-%m-%d %H:%M}"))
+            self.warnings.append(Message("log.after_until", records=late, date=moment_text(until)))
         if early := int((typed.start < hours_of(starts)).sum()):
             self.warnings.append(Message("log.before_start", records=early))
         if starts is None and (first := self.log.silent_start()):
-            self.warnings.append(Message("log.starts_late", date=f"{moment_at(first):%Y-%m-%d}"))
+            self.warnings.append(Message("log.starts_late", date=day_text(moment_at(first))))
 
     def cause_number(self, mode: str) -> int | None:
         if mode and mode.casefold() not in self._cause_numbers:

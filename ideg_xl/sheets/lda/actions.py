@@ -7,7 +7,7 @@ from ideg_xl.cells.model_text import model_text
 from ideg_xl.cells.records import Source
 from ideg_xl.cells.values import Grid
 from ideg_xl.errors import NoEstimateError
-from ideg_xl.messages import Message, text
+from ideg_xl.messages import Message, moment_text, text
 from ideg_xl.sheets.examples import case
 from ideg_xl.sheets.lda import layout
 from ideg_xl.sheets.lda.compute import analyse
@@ -63,7 +63,7 @@ def replace_data(workbook: Workbook, rows: Sequence[Row], name: str) -> list[Mes
     current = rows_of(records, layout.DATA.keys)
     saved = Saved(workbook)
     if not is_within(current, rows) and not saved.holds(current):
-        kept = saved.free_name(text("saved.unsaved", when=f"{workbook.now:%Y-%m-%d %H:%M}"))
+        kept = saved.free_name(text("saved.unsaved", when=moment_text(workbook.now)))
         saved.save({"name": kept, "unit": workbook.get(layout.UNIT)}, current)
         said.append(Message("saved.kept", name=kept))
     if records.others:

@@ -20,7 +20,7 @@ from ideg_xl.engine.pcm.schedule import Period
 from ideg_xl.engine.pcm.tags import LEVELS
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message, chance, percent, text
+from ideg_xl.messages import Message, chance, day_text, percent, text
 from ideg_xl.sheets.layout import (
     Chart,
     Charts,
@@ -133,7 +133,7 @@ def compute(workbook: Workbook) -> Results | None:
         BY_EQUIPMENT: by_equipment,
         BY_CAUSE: _pareto([cause or text("dashboard.blank") for cause in plant.causes], causes),
     }
-    period = {"start": tables.day(start), "end": tables.day(last), "assets": assets.size}
+    period = {"start": day_text(start), "end": day_text(last), "assets": assets.size}
     if math.isnan(figures["availability"]):
         return Results([Message("dashboard.not_in_service", **period)], values, plant.warnings)
     counts = {"failures": figures["failures"], "availability": chance(figures["availability"])}

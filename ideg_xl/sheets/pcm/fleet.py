@@ -9,7 +9,7 @@ from ideg_xl.cells.model_text import model_text
 from ideg_xl.cells.pcm.plant import Plant
 from ideg_xl.cells.pcm.review import Reviewed, review_plant
 from ideg_xl.engine.pcm.review import VERDICTS, Costs
-from ideg_xl.messages import Message, text
+from ideg_xl.messages import Message, day_text, text
 from ideg_xl.sheets.layout import Column, Field, Guide, Input, Panel, Table, columns, section, text_input
 from ideg_xl.sheets.pcm import orders, tables
 from ideg_xl.sheets.pcm.work import read_orders, read_tasks
@@ -113,7 +113,7 @@ def _plan_replacements(workbook: Workbook, tag: str, reviewed: Reviewed) -> Mess
         workbook.update(tables.TASKS, records, {same[0]: task})
     else:
         workbook.append(tables.TASKS, [{**task, "tag": tag, "activity": activity, "work": "replaced"}])
-    return Message("review.planned", tag=tag, days=days, date=tables.day(start))
+    return Message("review.planned", tag=tag, days=days, date=day_text(start))
 
 
 def _order_replacement(workbook: Workbook, tag: str, reviewed: Reviewed) -> Message:

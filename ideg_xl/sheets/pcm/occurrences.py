@@ -12,7 +12,7 @@ from ideg_xl.engine.ageing.verdict import FEWEST_FAILURES
 from ideg_xl.engine.pcm.review import assess
 from ideg_xl.engine.pcm.service import Service
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message, listed
+from ideg_xl.messages import Message, day_text, listed
 from ideg_xl.sheets import repairable
 from ideg_xl.sheets.degradation.intake import add_history
 from ideg_xl.sheets.layout import Guide, Panel, section, text_input
@@ -32,7 +32,7 @@ def compute(workbook: Workbook) -> Results | None:
         return None
     plant = tables.read_plant(workbook)
     log, records = plant.log, plant.log.occurrences
-    first, last = (tables.day(moment_at(hours)) for hours in (records.start.min(), records.start.max()))
+    first, last = (day_text(moment_at(hours)) for hours in (records.start.min(), records.start.max()))
     counts = {
         "records": float(records.asset.size),
         "failures": float(records.is_failure.sum()),

@@ -7,7 +7,7 @@ from typing import Any
 
 from ideg_xl.cells.pcm.occurrences import hours_of, occurrence_columns
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, day_text, moment_text
 from ideg_xl.sheets.layout import Guide, Input, Panel, section
 from ideg_xl.sheets.pcm import tables
 from ideg_xl.sheets.pcm.work import Order, read_orders, read_tasks
@@ -33,7 +33,7 @@ def compute(workbook: Workbook) -> Results | None:
     late = sum(order.moment.date() < now.date() for order in waiting)
     corrective = sum(not order.is_preventive for order in waiting)
     pending = sum(order.number is None or order.needs_recording or _starts_a_task(order) for order in orders)
-    conclusion = Message("orders.conclusion", open=len(waiting), corrective=corrective, late=late, date=tables.day(now))
+    conclusion = Message("orders.conclusion", open=len(waiting), corrective=corrective, late=late, date=day_text(now))
     return Results([conclusion], warnings=[Message("orders.pending", orders=pending)] if pending else [])
 
 
@@ -95,7 +95,7 @@ def close_selected(workbook: Workbook) -> list[Message]:
     workbook.update(
         tables.ORDERS, records, {index: {"status": "closed", "closed_at": workbook.now} for index in still_open}
     )
-    return [Message("orders.closed", orders=len(still_open), when=f"{workbook.now:%Y-%m-%d %H:%M}"), *update(workbook)]
+    return [Message("orders.closed", orders=len(still_open), when=moment_text(workbook.now)), *update(workbook)]
 
 
 SHEET = Sheet(

@@ -8,7 +8,7 @@ from typing import Any
 from ideg_xl.cells.dates import LAST_DATE
 from ideg_xl.cells.pcm.occurrences import hours_of
 from ideg_xl.errors import InputError
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, day_text
 from ideg_xl.sheets.layout import Column, Guide, Input, Panel, Table, columns, section
 from ideg_xl.sheets.pcm import tables
 from ideg_xl.sheets.pcm.orders import LAST_NUMBER, LAST_TASK, take_numbers
@@ -58,7 +58,7 @@ def compute(workbook: Workbook) -> Results | None:
         )
     rows.sort(key=lambda row: (-(row["days_late"] or 0), row["next_due"] or LAST_DATE))
     conclusion = [
-        Message("plan.conclusion", tasks=len(tasks), late=sum(map(bool, late.values())), date=tables.day(today))
+        Message("plan.conclusion", tasks=len(tasks), late=sum(map(bool, late.values())), date=day_text(today))
     ]
     if rows[0]["days_late"]:
         conclusion.append(
@@ -97,7 +97,7 @@ def generate(workbook: Workbook) -> list[Message]:
         )
     workbook.append(tables.ORDERS, new)
     workbook.update(tables.TASKS, records, changes)
-    return [Message("plan.generated", orders=len(new), date=tables.day(until))]
+    return [Message("plan.generated", orders=len(new), date=day_text(until))]
 
 
 SHEET = Sheet(

@@ -93,9 +93,5 @@ def has_log(workbook: Workbook) -> bool:
     return workbook.remembered(has_log, lambda: bool(workbook.find(OCCURRENCES) and workbook.records(OCCURRENCES)))
 
 
-def day(moment: dt.datetime) -> str:
-    return f"{moment:%Y-%m-%d}"
-
-
 def midnight(moment: dt.datetime) -> dt.datetime:
     return dt.datetime.combine(moment, dt.time())

@@ -4,6 +4,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 from pytest import approx
+from scipy import stats
 
 from ideg_xl.cells.model_text import read_model
 from ideg_xl.cells.records import Source
@@ -226,8 +227,20 @@ def test_the_example_goes_from_the_log_to_review_diagram_and_plan():
     push(example, "fleet_plan")
     assert example.records(tables.TASKS).column("activity") == tasks
     assert "Replace (fleet review)" in tasks
-    diagrams = {row["name"]: row["reliability"] for row in table_rows(example, rbd.DIAGRAMS)}
-    assert diagrams["Travel tags"] == approx(diagrams["Travel"], rel=0.15)
+    assert 0 < {row["name"]: row["reliability"] for row in table_rows(example, rbd.DIAGRAMS)}["From the log"] < 1
+
+
+def test_a_block_that_names_a_tag_has_its_lives_model():
+    example = example_workbook()
+    tag = example.get(occurrences.SCOPE)
+    stops = [row for row in table_rows(example, tables.OCCURRENCES) if row["tag"] == tag]
+    starts = [dt.datetime(2016, 7, 1), *(row["restored_at"] for row in stops)]
+    ends = [*(row["failed_at"] for row in stops), dt.datetime(2026, 7, 1)]
+    *lives, running = ((end - start) / dt.timedelta(hours=1) for start, end in zip(starts, ends, strict=True))
+    fitted = stats.weibull_min.fit(stats.CensoredData(lives, right=[running]), floc=0)
+    example.redraw(rbd.GRID, [[tag]])
+    computed(example, "rbd")
+    assert table_rows(example, rbd.DIAGRAMS)[0]["mean_life"] == approx(stats.weibull_min(*fitted).mean(), rel=1e-4)
 
 
 def test_sending_a_tag_to_each_analysis():

@@ -13,7 +13,7 @@ from ideg_xl.engine.rbd.simulation.plan import Duration, Plan, Tally, Upkeep, dr
 from ideg_xl.errors import InputError
 
 MOST_EVENTS, MOST_EVENTS_IN_A_RUN = 2e9, 4e6
-_EVENTS_AT_ONCE = 200_000
+_EVENTS_AT_ONCE = 150_000
 # An event is one integer: its time in ticks, then its block, then whether it is planned.
 _TICKS, _CODE_BITS = 1 << 46, 16
 
@@ -35,8 +35,12 @@ def independent_batches(plan: Plan, generator: "np.random.Generator") -> Iterato
     blocks = {part: block for block, part in enumerate(plan.parts)}
     for done in range(0, plan.runs, size):
         tally = Tally(min(size, plan.runs - done), len(blocks))
-        histories = [_history(plan, block, cycles[block], generator, tally) for block in range(len(blocks))]
-        _follow_system(np.sort(np.hstack(histories)), diagram, blocks, tally, plan.horizon)
+        events_of_runs = np.hstack(
+            [piece for block in range(len(blocks)) for piece in _history(plan, block, cycles[block], generator, tally)]
+        )
+        # Each block's events are already in order, which a merge sort makes use of.
+        events_of_runs.sort(kind="stable")
+        _follow_system(events_of_runs, diagram, blocks, tally, plan.horizon)
         yield tally
 
 
@@ -50,8 +54,8 @@ def _mean_cycle(model: Model, upkeep: Upkeep, horizon: float) -> float:
 
 
 @with_infinities
-def _history(plan: Plan, block: int, cycles: float, generator: "np.random.Generator", tally: Tally) -> Any:
-    """The block's events, a row a run. Those past the horizon stand on it."""
+def _history(plan: Plan, block: int, cycles: float, generator: "np.random.Generator", tally: Tally) -> list[Any]:
+    """The block's events, in pieces with a row a run. Those past the horizon stand on it."""
     model, upkeep, horizon = plan.models[block], plan.upkeeps[block], plan.horizon
     runs, pieces = len(tally.failures), []
     reached, count = np.zeros(runs), int(cycles + 1.5 * math.sqrt(cycles)) + 1
@@ -76,7 +80,7 @@ def _history(plan: Plan, block: int, cycles: float, generator: "np.random.Genera
         pieces.append(events)
         reached, count = times[:, -1], int(1.5 * math.sqrt(cycles)) + 2
     tally.failures[:, block] -= tally.replacements[:, block]
-    return np.hstack(pieces)
+    return pieces
 
 
 def _follow_system(

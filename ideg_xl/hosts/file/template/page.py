@@ -19,6 +19,15 @@ _GUTTER = 16
 _BANNER_PIXELS = 1350
 
 
+def _widened(panel: Panel) -> Panel:
+    """A header must fit its column in every language."""
+    widths = list(panel.widths)
+    for table in (block for block in panel.blocks if isinstance(block, Table)):
+        for at, key in enumerate(table.keys):
+            widths[at] = max(widths[at], 14 + round(6.6 * len(text(f"column.{key}"))))
+    return replace(panel, widths=tuple(widths))
+
+
 class Page:
     """One worksheet under construction. Rows and columns count from 1."""
 
@@ -47,7 +56,7 @@ class Page:
         return Area(self.title, row, column, rows, columns)
 
     def lay_out(self, panels: tuple[Panel, ...], sheet: Sheet | None = None) -> None:
-        starts = []
+        starts, panels = [], tuple(map(_widened, panels))
         for panel in panels:
             starts.append(len(self._widths) + 2)
             self._widths += [_GUTTER, *panel.widths]

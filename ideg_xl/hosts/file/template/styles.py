@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ideg_xl.messages import text
 from ideg_xl.sheets.layout import Kind
 
 NAVY, INK, GREY, RULE = "#1F3A5F", "#22303C", "#66727F", "#D5DBE1"
@@ -56,8 +57,8 @@ NUMBER_FORMATS: dict[Kind, str] = {
     "percent": "0.0%",
     "money": "#,##0.00",
     "text": "@",
-    "date": "yyyy-mm-dd",
-    "datetime": "yyyy-mm-dd hh:mm",
+    "date": "{date}",
+    "datetime": "{date} hh:mm",
     "time": "hh:mm",
 }
 
@@ -86,7 +87,7 @@ class Styles:
         properties = {"font_name": "Calibri", "font_size": 10, "font_color": INK, "valign": "vcenter", **ROLES[role]}
         # Excel shows a long text in a cell formatted as text as ####, so only what is typed is formatted so.
         if kind and (kind != "text" or role == "input"):
-            properties["num_format"] = NUMBER_FORMATS[kind]
+            properties["num_format"] = NUMBER_FORMATS[kind].format(date=text("number.date_cell"))
         properties |= extra
         if properties.get("indent"):
             properties.setdefault("align", "left")
