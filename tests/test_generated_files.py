@@ -1,15 +1,11 @@
 """If one of these fails, run: python docs/generate.py"""
 
-import re
-
 import numpy as np
 from lxml import etree
 
 from docs.generate import ROOT, generated_files
 from ideg_xl.sheets.workbook import filled_cells
-from tests.support.books import opened, parts_of
-
-NUMBER = re.compile(r"(?<![\w$])-?\d+\.\d+(?:e[+-]?\d+)?")
+from tests.support.books import DECIMAL, opened, parts_of
 
 
 def contents(name, content):
@@ -25,8 +21,8 @@ def contents(name, content):
     parts = parts_of(content)
     names = etree.fromstring(parts["xl/workbook.xml"]).iter("{*}definedName")
     structure = [sorted(parts), [(name.get("name"), name.text) for name in names]]
-    figures = [float(figure) for *_, cell in cells for figure in NUMBER.findall(cell)]
-    return [*structure, *((sheet, place, NUMBER.sub("#", cell)) for sheet, place, cell in cells)], figures
+    figures = [float(figure) for *_, cell in cells for figure in DECIMAL.findall(cell)]
+    return [*structure, *((sheet, place, DECIMAL.sub("#", cell)) for sheet, place, cell in cells)], figures
 
 
 def test_the_generated_files_are_current():

@@ -63,16 +63,16 @@ def history_records(value: Any, source: Source, lot_size: int | None = None) -> 
     grid = as_grid(value)
     if len(grid) == 1:
         grid = [[cell] for cell in grid[0]]
-    width = max((at + 1 for row in grid for at, cell in enumerate(row) if not is_blank(cell)), default=1)
+    filled = [at for at, column in enumerate(zip(*grid, strict=True)) if not all(map(is_blank, column))] or [0]
     if header := history_header(grid, source):
         records = records_under(grid, *header, source)
         records.notes += [Message("note.other_columns", headers=list(records.others))] if records.others else []
-    elif width > 2:
+    elif len(filled) > 2:
         raise InputError("ageing.no_header").at(source.name)
-    elif width == 2 or any(looks_like_date(row[0]) for row in grid):
-        records = records_under(grid, -1, dict(zip(("failed_at", "restored_at"), range(width), strict=False)), source)
+    elif len(filled) == 2 or any(looks_like_date(row[filled[0]]) for row in grid):
+        records = records_under(grid, -1, dict(zip(("failed_at", "restored_at"), filled, strict=False)), source)
     else:
-        records = records_under(grid, -1, {"time": 0}, source)
+        records = records_under(grid, -1, {"time": filled[0]}, source)
     if "time" not in records.cells:
         return records, lot_size
     if source.is_file and lot_size is None:

@@ -17,7 +17,7 @@ from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
 from ideg_xl.cells.words import is_named, normalised, spellings, without_unit
 from ideg_xl.engine.numerics import Floats
 from ideg_xl.errors import IdegError, InputError, RecordError
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, listed
 
 T = TypeVar("T")
 
@@ -282,7 +282,10 @@ def records_under(grid: Grid, header: int, positions: dict[str, int], source: So
     cells = {key: [row[at] for row in body] for key, at in positions.items()}
     if not set(map(type, next(iter(cells.values())))) <= {float, int} or source.is_file:
         ours = list(positions.values())
-        rows = [index for index in rows if not all(is_blank(grid[index][at]) for at in ours)]
+        unused = {index for index in rows if all(is_blank(grid[index][at]) for at in ours)}
+        if beside := [index + 1 for index in sorted(unused) if source.is_file and not all(map(is_blank, grid[index]))]:
+            notes.append(Message("note.empty_rows", rows=listed(beside)))
+        rows = [index for index in rows if index not in unused]
         if source.is_file and (totals := {index for index in rows if _is_total(grid[index])}):
             notes.append(Message("note.totals", rows=sorted(index + 1 for index in totals)))
             rows = [index for index in rows if index not in totals]

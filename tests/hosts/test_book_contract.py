@@ -1,50 +1,25 @@
 """One contract for the Book of a file, of real Calc, and of xlwings on a model of Excel."""
 
 import datetime as dt
-import io
 
 import pytest
-import xlsxwriter
 
 from ideg_xl.cells.values import ErrorCell
 from ideg_xl.hosts.excel.book import ExcelBook
 from ideg_xl.hosts.file.book import FileBook
 from ideg_xl.sheets.book import Area
+from tests.support.books import TITLE, sample_workbook
 from tests.support.windows import modelled_excel
-
-TITLE = "Plant's log"
-
-
-def sample():
-    output = io.BytesIO()
-    with xlsxwriter.Workbook(output) as book:
-        sheet = book.add_worksheet(TITLE)
-        sheet.add_table(
-            "B2:C4",
-            {"name": "lives", "columns": [{"header": "Time"}, {"header": "State"}], "data": [[1, "F"], [2, "S"]]},
-        )
-        sheet.add_table("J2:J4", {"name": "summed", "total_row": True})
-        sheet.write_row("E2", [1.5, "text", True])
-        sheet.write_formula("E3", "=1/0", None, "#DIV/0!")
-        sheet.write_number("F3", 45382.5, book.add_format({"num_format": "dd/mm/yyyy hh:mm"}))
-        sheet.write_number("F4", 2.5, book.add_format({"num_format": "[h]:mm"}))
-        sheet.write_number("F5", 2.5)
-        sheet.set_selection("E2:F3")
-        book.define_name("setting", "='Plant''s log'!$E$2")
-        book.define_name("deleted", "=#REF!")
-        book.define_name("edition", "=1")
-        book.define_name("tongue", '="pt"')
-    return output.getvalue()
 
 
 @pytest.fixture(params=["file", "calc", "excel model"])
 def book(request, tmp_path):
     if request.param == "file":
-        return FileBook(sample())
+        return FileBook(sample_workbook())
     if request.param == "calc":
         office = request.getfixturevalue("office")
-        return office.book(office.open(sample()))
-    (tmp_path / "sample.xlsx").write_bytes(sample())
+        return office.book(office.open(sample_workbook()))
+    (tmp_path / "sample.xlsx").write_bytes(sample_workbook())
     return ExcelBook(modelled_excel(tmp_path / "sample.xlsx")[1].books.active)
 
 

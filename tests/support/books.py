@@ -2,10 +2,13 @@
 
 import datetime as dt
 import io
+import re
 import zipfile
 from functools import cache
 
 import openpyxl
+import xlsxwriter
+from pytest import approx
 
 from ideg_xl.cells.dates import to_serial
 from ideg_xl.hosts.file.book import FileBook
@@ -78,6 +81,24 @@ def all_results(workbook, sheets=None):
     return found
 
 
+DECIMAL = re.compile(r"(?<![\w$])-?\d+\.\d+(?:e[+-]?\d+)?")
+
+
+def assert_same_results(one, other):
+    """Apart from the last digits, also of the decimals in a text."""
+
+    def parts(cell):
+        return (
+            (DECIMAL.sub("#", cell), list(map(float, DECIMAL.findall(cell)))) if isinstance(cell, str) else ("", [cell])
+        )
+
+    found, expected = all_results(one), all_results(other)
+    assert found.keys() == expected.keys()
+    for place, cell in expected.items():
+        words, figures = parts(cell)
+        assert parts(found[place]) == (words, approx(figures, rel=1e-6, abs=1e-9)), place
+
+
 def parts_of(content):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
@@ -100,8 +121,6 @@ def edited_with_openpyxl(content, edit):
 
 def plain_book(rows, formulas=None, from_1904=False):
     """A user's own workbook, with one sheet."""
-    import xlsxwriter
-
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"date_1904": from_1904}) as book:
         sheet = book.add_worksheet("Mine")
@@ -109,4 +128,30 @@ def plain_book(rows, formulas=None, from_1904=False):
             sheet.write_row(number, 0, row)
         for cells, formula in (formulas or {}).items():
             (sheet.write_array_formula if ":" in cells else sheet.write_formula)(cells, formula)
+    return output.getvalue()
+
+
+TITLE = "Plant's log"
+
+
+def sample_workbook():
+    """One of each kind of name, table and cell."""
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output) as book:
+        sheet = book.add_worksheet(TITLE)
+        sheet.add_table(
+            "B2:C4",
+            {"name": "lives", "columns": [{"header": "Time"}, {"header": "State"}], "data": [[1, "F"], [2, "S"]]},
+        )
+        sheet.add_table("J2:J4", {"name": "summed", "total_row": True})
+        sheet.write_row("E2", [1.5, "text", True])
+        sheet.write_formula("E3", "=1/0", None, "#DIV/0!")
+        sheet.write_number("F3", 45382.5, book.add_format({"num_format": "dd/mm/yyyy hh:mm"}))
+        sheet.write_number("F4", 2.5, book.add_format({"num_format": "[h]:mm"}))
+        sheet.write_number("F5", 2.5)
+        sheet.set_selection("E2:F3")
+        book.define_name("setting", "='Plant''s log'!$E$2")
+        book.define_name("deleted", "=#REF!")
+        book.define_name("edition", "=1")
+        book.define_name("tongue", '="pt"')
     return output.getvalue()

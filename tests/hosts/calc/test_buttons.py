@@ -15,13 +15,29 @@ from ideg_xl.functions.registry import FUNCTIONS
 from ideg_xl.hosts.buttons import BUTTONS
 from ideg_xl.hosts.calc.oxt import IDENTIFIER
 from ideg_xl.hosts.file.addresses import parse_area
+from ideg_xl.hosts.file.template import empty_template, fill_example
 from ideg_xl.hosts.self_test import VERDICTS_NAME
 from ideg_xl.messages import text
-from ideg_xl.sheets import SHEETS, saved
+from ideg_xl.sheets import SHEETS, availability, saved
 from ideg_xl.sheets.book import Area
 from ideg_xl.sheets.lda import layout
+from ideg_xl.sheets.pcm import dashboard, tables
+from ideg_xl.sheets.rbd import layout as rbd
 from ideg_xl.sheets.workbook import Workbook
-from tests.support.books import NOW, all_results, computed, fill, parts_of, plain_book, template_bytes
+from tests.support.books import (
+    NOW,
+    all_results,
+    assert_same_results,
+    computed,
+    fill,
+    opened,
+    parts_of,
+    plain_book,
+    push,
+    reopened,
+    table_rows,
+    template_bytes,
+)
 from tests.support.calc import Office
 from tests.support.results import assert_example
 
@@ -136,3 +152,43 @@ def test_install_doctor_and_uninstall():
         assert office.command("doctor").returncode == 1
     finally:
         office.stop()
+
+
+def test_the_diagram_buttons(office):
+    document = office.open(template_bytes())
+    workbook = live(office, document)
+    area = workbook.find(rbd.GRID)
+    workbook.put(rbd.NEW_MODEL, "Exponential(mean=100)")
+    for row in (0, 2):
+        document.CurrentController.select(
+            document.Sheets[area.sheet].getCellByPosition(area.column, area.row - 1 + row)
+        )
+        office.press(document, "rbd_create")
+    fill(workbook, {availability.UPKEEP: [("B1", 25), ("B2", 25)], availability.HORIZON: 20_000})
+    for key in ("rbd_connect", "rbd_analyse", "rbd_simulate"):
+        office.press(document, key)
+    assert "│" in workbook.canvas(rbd.GRID)[1][1][0]
+    assert (workbook.get(rbd.STRUCTURE), table_rows(workbook, rbd.CALCULATOR)[3]["value"]) == (
+        "parallel(B1, B2)",
+        approx(150),
+    )
+    assert table_rows(workbook, availability.SYSTEM)[0]["value"] == approx(0.96, abs=0.002)
+    office.press(document, "rbd_clear")
+    assert workbook.get(rbd.STRUCTURE) is None
+
+
+def test_the_plant_goes_from_its_log_to_review_diagram_and_plan(office):
+    on_file = opened(empty_template())
+    fill_example(on_file)
+    on_file.replace(tables.TASKS, [])
+    on_file.put(rbd.CHOSEN, "From the log")
+    document = office.open(on_file.book.to_bytes())
+    keys = ("equipment_tags", "log_check", "log_to_lda", "log_to_degradation", "log_to_repairable", "dashboard_update")
+    for key in (*keys, "fleet_review", "rbd_analyse", "fleet_plan", "plan_generate", "orders_update"):
+        office.press(document, key)
+        push(on_file, key)
+    workbook = live(office, document)
+    assert workbook.records(tables.TASKS).column("activity") == ["Replace (fleet review)"]
+    assert_same_results(workbook, reopened(on_file))
+    pareto = on_file.find(dashboard.BY_CAUSE)
+    assert chart_ranges(office.saved(document), pareto) == {pareto.last_row}

@@ -1,0 +1,103 @@
+"""Whatever goes wrong, the original is left byte for byte."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from ideg_xl.cli import main
+from ideg_xl.errors import InputError
+from ideg_xl.hosts.file import package
+from ideg_xl.hosts.file.editing import editing
+from tests.support.books import parts_of, plain_book, template_bytes, zipped
+
+KILLED_AT_THE_NTH_STEP = """
+import os, signal, sys
+from ideg_xl.cli import main
+
+steps = iter(range(int(sys.argv[2]), -1, -1))
+
+def deadly(step):
+    return lambda *arguments: step(*arguments) if next(steps) else os.kill(os.getpid(), signal.SIGKILL)
+
+os.fsync, os.replace = deadly(os.fsync), deadly(os.replace)
+main(["run", sys.argv[1]])
+"""
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "plant.xlsx").write_bytes(template_bytes())
+    return tmp_path / "plant.xlsx"
+
+
+@pytest.fixture
+def refusal(path, capsys):
+    def run():
+        before = {file.name: file.read_bytes() for file in path.parent.iterdir()}
+        assert main(["run", str(path)]) == 1
+        assert {file.name: file.read_bytes() for file in path.parent.iterdir()} == before
+        return capsys.readouterr().err
+
+    return run
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+@pytest.mark.parametrize("step", range(4))
+def test_a_killed_run(path, step):
+    killed = subprocess.run([sys.executable, "-c", KILLED_AT_THE_NTH_STEP, path, str(step)], check=False)
+    assert killed.returncode == -signal.SIGKILL
+    assert path.read_bytes() == template_bytes()
+
+
+def test_a_full_disk(refusal, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    assert "No space left on device. The original is unchanged" in refusal()
+
+
+@pytest.mark.parametrize("lock", ["~$plant.xlsx", ".~lock.plant.xlsx#"])
+def test_a_workbook_that_is_open(path, refusal, lock):
+    path.with_name(lock).touch()
+    assert "is open in Excel or Calc" in refusal()
+
+
+def test_a_workbook_that_is_saved_meanwhile(path):
+    with pytest.raises(InputError, match="changed by something else"), editing(path):
+        path.write_bytes(b"a colleague's save")
+    assert path.read_bytes() == b"a colleague's save"
+
+
+def with_part(name, change):
+    parts = parts_of(template_bytes())
+    return zipped({**parts, name: change(parts[name])})
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (lambda: template_bytes()[:5000], "damaged"),
+        (lambda: with_part("xl/workbook.xml", lambda xml: xml[:-20]), "damaged"),
+        (lambda: with_part("xl/worksheets/sheet2.xml", lambda xml: xml.replace(b"</row>", b"", 1)), "damaged"),
+        (lambda: package.OLE_SIGNATURE + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (lambda: package.OLE_SIGNATURE + b"Workbook", "Save it as .xlsx"),
+        (
+            lambda: with_part("xl/workbook.xml", lambda xml: xml.replace(b'"ideg_format">1<', b'"ideg_format">2<')),
+            "Upgrade",
+        ),
+        (lambda: plain_book([[1]]), "not an IDeg workbook"),
+    ],
+)
+def test_what_cannot_be_read_is_refused(path, refusal, content, message):
+    path.write_bytes(content())
+    assert message in refusal()
+
+
+def test_a_workbook_that_unpacks_past_the_limit(refusal, monkeypatch):
+    monkeypatch.setattr(package, "MOST_UNPACKED_BYTES", 10_000)
+    assert "past the limit" in refusal()
