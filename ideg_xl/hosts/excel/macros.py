@@ -11,8 +11,13 @@ from ideg_xl.hosts.excel import FAILURE_MARK
 from ideg_xl.messages import current_language, text
 
 ADDIN_NAME, SCRIPT_NAME = "ideg-xl.xlam", "ideg-xl.applescript"
-# Argument names that VBA keeps for itself.
-_RESERVED = {"date", "end", "next", "step", "stop", "to", "type"}
+# Words that VBA keeps for itself. One of them as an argument's name would stop the whole add-in compiling.
+_RESERVED = re.compile(
+    "abs|and|any|array|as|boolean|byte|call|case|circle|close|const|currency|date|debug|decimal|do|double|each|else|"
+    "empty|end|erase|event|exit|fix|for|function|get|global|if|in|input|int|integer|is|len|let|like|lock|long|loop|"
+    "mod|new|next|not|null|on|open|option|or|print|put|resume|return|scale|seek|select|set|shared|single|static|"
+    "step|stop|string|sub|tab|then|to|type|until|while|with|write"
+)
 
 
 def vba_text(value: str) -> str:
@@ -48,7 +53,7 @@ def vba_modules(python: str, bridge_folder: str) -> dict[str, str]:
 
 
 def _wrapper(function: WorksheetFunction) -> str:
-    names = [f"{p.name}_" if p.name in _RESERVED else p.name for p in function.parameters]
+    names = [f"{p.name}_" if _RESERVED.fullmatch(p.name) else p.name for p in function.parameters]
     traits = f"{function.has_several_cells}, {function.dated}"
     declared = (
         f"{'' if parameter.required else 'Optional '}{name} As Variant"
