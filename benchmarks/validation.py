@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -12,9 +13,20 @@ from scipy import stats
 
 from ideg_xl.cells.model_text import read_model
 from ideg_xl.errors import NoEstimateError
-from ideg_xl.functions import AGEING_CLASSES, AGEING_ONSET, LIFE_FIT, LIFE_RANK, PCM_REVIEW, PM_PERIODIC_FIT
+from ideg_xl.functions import (
+    AGEING_CLASSES,
+    AGEING_ONSET,
+    KIJIMA_FIT,
+    LIFE_FIT,
+    LIFE_RANK,
+    NHPP_FIT,
+    PCM_REVIEW,
+    PM_PERIODIC_FIT,
+    TREND_TEST,
+)
+from tests.support.data import reference_answers, reference_table
 from tests.support.distributions import frozen
-from tests.support.histories import power_law_fleet, simulated_plant, tripling_gaps
+from tests.support.histories import gradual_gaps, power_law_fleet, simulated_plant, tripling_gaps
 from tests.support.results import bounds_of, columns_of, values_of, warnings_of
 
 
@@ -138,6 +150,36 @@ def degradation():
             )
 
 
+def gradual_onsets():
+    rng, counts = np.random.default_rng(0), Counter()
+    for report in (AGEING_ONSET(gradual_gaps(rng)) for _ in range(2000)):
+        readings = [bounds_of(report, key) for key in ("onset", "onset_if_gradual") if values_of(report)[key] != ""]
+        covers = [low <= 3000 <= high for low, high in readings]
+        counts.update(
+            [values_of(report)["change"], *["first covers"] * any(covers[:1]), *["either covers"] * any(covers)]
+        )
+    print({key: f"{count / 2000:.1%}" for key, count in counts.items()})
+
+
+def trend_verdicts():
+    rng = np.random.default_rng(0)
+    for failures, (shape, power) in product((8, 15, 40), ((1, 1), (0.7, 1), (1, 3))):
+        histories = rng.weibull(shape, (2000, failures)).cumsum(axis=1) ** (1 / power)
+        counts = Counter(values_of(TREND_TEST(ages))["verdict"] for ages in histories)
+        print(
+            f"{failures} failures, gaps of shape {shape}, power law {power}:",
+            {k: f"{n / 2000:.1%}" for k, n in counts.items()},
+        )
+
+
+def lots():
+    rng = np.random.default_rng(0)
+    for failures, size, shape in ((10, 100, 1), (30, 40, 1), (10, 100, 3), (30, 40, 3)):
+        lives = np.sort(rng.weibull(shape, (2000, size)))[:, :failures]
+        counts = Counter(values_of(AGEING_ONSET(times, lot_size=size))["verdict"] for times in lives)
+        print(f"{failures} of {size}, shape {shape}:", {key: f"{count / 2000:.1%}" for key, count in counts.items()})
+
+
 def fleet_review():
     rng = np.random.default_rng(0)
     for degrading in (25, 0):
@@ -155,7 +197,41 @@ def fleet_review():
         )
 
 
-CHECKS = {check.__name__: check for check in (likelihoods, life_bounds, overhaul_bounds, degradation, fleet_review)}
+def published():
+    """Needs IDEG_XL_REFERENCE. The tests hold every figure of every case; these are one or two of each."""
+    cases = {
+        "ball_bearings": (LIFE_FIT, (), {"beta": "shape", "eta": "scale"}),
+        "insulating_fluid_34kv": (LIFE_FIT, (), {"beta": "shape", "eta": "scale"}),
+        "diesel_fans": (LIFE_FIT, (), {"beta": "shape", "eta": "scale"}),
+        "bearing_cage": (LIFE_FIT, (), {"beta": "shape", "eta": "scale"}),
+        "turbine_cracks": (LIFE_FIT, (), {"b10": "b10"}),
+        "turbine_wheels": (LIFE_FIT, ("lognormal",), {"mu": "mu"}),
+        "circuit_breakers": (LIFE_FIT, (), {"beta": "shape"}),
+        "reliawiki_lognormal_rry": (partial(LIFE_FIT, ranks="exact"), ("lognormal", "rry"), {"sigma": "sigma"}),
+        "crow_amsaa_22": (NHPP_FIT, (), {"beta": "shape", "mtbf_at_end": "mtbf"}),
+        "laplace_30": (TREND_TEST, (), {"laplace_u": "laplace"}),
+        "mettas_zhao_kijima1": (KIJIMA_FIT, (), {"q": "q"}),
+    }
+    for name, (function, arguments, keys) in cases.items():
+        found, answers = values_of(function(reference_table(name), *arguments)), reference_answers(name)
+        for theirs, ours in keys.items():
+            print(f"| {answers['source']} | {ours} | {answers['published'][theirs]} | {found[ours]:.9g} |")
+
+
+CHECKS = {
+    check.__name__: check
+    for check in (
+        likelihoods,
+        life_bounds,
+        overhaul_bounds,
+        trend_verdicts,
+        degradation,
+        gradual_onsets,
+        lots,
+        fleet_review,
+        published,
+    )
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -27,10 +27,8 @@ def diagnosis_sentences(diagnosis: Diagnosis, dated: DatedHistory, unit: str) ->
     if dated.dates:
         when = Message("ageing.when_dated", when=when, date=day_text(dated.date_at(change.onset.value)))
     rates = {"before": change.rate_before.value, "now": change.rate_now, "unit": unit}
-    return [
-        *said,
-        Message(f"ageing.{change.shape}", when=when, earlier=change.onset_if_gradual + diagnosis.age_at_start, **rates),
-    ]
+    earlier = vars(diagnosis.onset_if_gradual)
+    return [*said, Message(f"ageing.{change.shape}", when=when, **earlier, **rates)]
 
 
 def diagnosis_warnings(diagnosis: Diagnosis, dated: DatedHistory) -> list[Message]:
@@ -43,7 +41,9 @@ def ageing_report(diagnosis: Diagnosis, dated: DatedHistory) -> Report:
     level = percent(diagnosis.confidence, 6)
     report.add("verdict", diagnosis.verdict)
     report.add("p_value", diagnosis.trend.p_value)
-    report.add("onset", diagnosis.onset, Message("ageing.onset_note", level=level) if change else "")
+    bounds_note, is_unclear = Message("ageing.onset_note", level=level), change and change.shape == "unclear"
+    onset_note = Message("ageing.if_sudden", note=bounds_note) if is_unclear else bounds_note
+    report.add("onset", diagnosis.onset, onset_note if change else "")
     try:
         report.add("class_mean", diagnosis.class_mean, Message("ageing.class_note"))
     except NoEstimateError as error:
@@ -56,5 +56,6 @@ def ageing_report(diagnosis: Diagnosis, dated: DatedHistory) -> Report:
     report.add("lewis_robinson", diagnosis.lewis_robinson.statistic)
     report.add("failures", diagnosis.history.times.size)
     report.add("onset_date", f"{dated.date_at(change.onset.value):%Y-%m-%d}" if change and dated.dates else "")
+    report.add("onset_if_gradual", diagnosis.onset_if_gradual, bounds_note if is_unclear else "")
     report.warn(diagnosis_warnings(diagnosis, dated))
     return report

@@ -71,14 +71,14 @@ def costed_causes(
 
 def trend_sentence(fleet: Fleet, confidence: float) -> tuple[str, Message]:
     """The verdict, and its sentence."""
-    test = leading_test(fleet)
+    test = leading_test(fleet, confidence)
     trend = TREND_TESTS[test](fleet)
     verdict = trend.verdict(confidence)
     if math.isnan(trend.p_value):
         return verdict, Message("trend.untestable")
-    return verdict, Message(
-        f"trend.{verdict.replace(' ', '_')}", test=Message(f"test.{test}"), p=p_value_text(trend.p_value)
-    )
+    is_disputed = verdict == "no evidence" and TREND_TESTS["laplace"](fleet).verdict(confidence) == "degrading"
+    key = "disputed" if is_disputed else verdict.replace(" ", "_")
+    return verdict, Message(f"trend.{key}", test=Message(f"test.{test}"), p=p_value_text(trend.p_value))
 
 
 def p_value_text(p_value: float) -> str:

@@ -25,8 +25,10 @@ def policy_report(policy: Policy, interval: Estimate | None = None, note: Messag
 
 
 def setting_of(option: Option, unit: str = "") -> Message:
+    if option.never_replaces:
+        return Message("setting.repair_always")
     if not option.has_setting:
-        return Message(f"setting.{option.key if option.key in ('run_to_failure', 'repair_always') else 'none'}")
+        return Message("setting.run_to_failure" if option.key == "run_to_failure" else "setting.none")
     key = option.key
     if key == "age_or_count" and None in (option.interval, option.count):
         key = "periodic" if option.count is None else "repair_count"

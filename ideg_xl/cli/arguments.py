@@ -56,6 +56,7 @@ def parser() -> argparse.ArgumentParser:
 
     run = _Command(commands, "run", workbooks.run).add("books", type=Path, nargs="+", metavar="BOOK")
     run.add("-o", "--output", type=Path, metavar="OUT").flag("--json").reading_cells()
+    run.add("--set", action="append", default=[], metavar="NAME=VALUE")
     run.add("--action", choices=ACTIONS, action="append", default=[], metavar="BUTTON")
 
     take = _Command(commands, "import", workbooks.take).add("book", type=Path, metavar="BOOK").reading_a_file()

@@ -19,9 +19,10 @@ from ideg_xl.hosts.file.editing import editing
 from ideg_xl.hosts.file.storage import create_file
 from ideg_xl.hosts.file.template import empty_template, fill_example, new_workbook
 from ideg_xl.messages import current_language, speaking, text
-from ideg_xl.sheets import ACTIONS, INTAKES
+from ideg_xl.sheets import ACTIONS, INTAKES, SHEETS
+from ideg_xl.sheets.layout import Input
 from ideg_xl.sheets.runner import Outcome, do, run_all
-from ideg_xl.sheets.workbook import Workbook
+from ideg_xl.sheets.workbook import Workbook, reader
 
 
 def demo(arguments: Namespace) -> int:
@@ -65,6 +66,7 @@ class _Job:
 
     path: Path
     output: Path | None
+    settings: Sequence[str]
     actions: Sequence[str]
     language: str
     conventions: Conventions
@@ -82,7 +84,7 @@ class _Regenerated:
 def run(arguments: Namespace) -> int:
     paths = list({path.resolve(): path for path in arguments.books}.values())
     outputs = _outputs(paths, arguments.output)
-    settings = (arguments.action, current_language(), conventions(), len(paths) == 1)
+    settings = (arguments.set, arguments.action, current_language(), conventions(), len(paths) == 1)
     jobs = [_Job(path, output, *settings) for path, output in zip(paths, outputs, strict=True)]
     done = dict(_regenerate_all(jobs))
     results = [done[index] for index in range(len(jobs))]
@@ -127,12 +129,23 @@ def _regenerate(job: _Job) -> _Regenerated:
     with speaking(job.language), following(job.conventions):
         try:
             with editing(job.path, job.output, show_progress if job.is_alone else None) as workbook:
+                for setting in job.settings:
+                    _fill_in(workbook, setting)
                 messages = [said for action in job.actions for said in do(workbook, ACTIONS[action])]
                 return _Regenerated(path, None, messages, run_all(workbook))
         except Exception as error:
             return _Regenerated(path, describe(error))
         finally:
             show_progress("")
+
+
+def _fill_in(workbook: Workbook, setting: str) -> None:
+    name, equals, value = (part.strip() for part in setting.partition("="))
+    inputs = {block.name: block for sheet in SHEETS.values() for block in sheet.blocks() if isinstance(block, Input)}
+    if name not in inputs or not equals:
+        raise InputError("cli.set", found=setting)
+    with workbook.in_use(), workbook.blaming(inputs[name]):
+        workbook.put(inputs[name], reader(inputs[name])(value) if value else None)
 
 
 def _any_failed(outcomes: Sequence[Outcome]) -> bool:

@@ -75,7 +75,8 @@ def AGEING_ONSET(
 
     Keys: `verdict` (`degrading`, `no evidence` or `improving`), `p_value`, `onset` with bounds, `class_mean` (of
     the class tests), `change` (`step`, `gradual` or `unclear`), `rate_before`, `rate_after`, `rate_now`,
-    `mean_rate`, `lewis_robinson`, `failures` and `onset_date`. Unless it is degrading there is no onset.
+    `mean_rate`, `lewis_robinson`, `failures`, `onset_date` and `onset_if_gradual`. Unless it is degrading there is
+    no onset. An unclear change is dated as a step, and `onset_if_gradual` then gives the other reading.
     """
     dated = _history(history, Clock(unit, calendar, since_last, lot_size))
     return ageing_report(Diagnosis(dated.history, confidence, age_at_start=age_at_start), dated).rows()

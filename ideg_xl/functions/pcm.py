@@ -19,7 +19,7 @@ from ideg_xl.engine.pcm.review import Costs
 from ideg_xl.engine.pcm.schedule import Period
 from ideg_xl.errors import IdegError, InputError
 from ideg_xl.functions.registry import Argument, Example, number, worksheet_function
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, day_text
 
 OccurrenceTable = Annotated[
     Any, Argument("The log: a table tag, failed_at and any of restored_at, cause, work, planned and cost.")
@@ -104,10 +104,15 @@ def PCM_KPI(
         raise InputError("dashboard.period").at("end")
     plant, report = _plant(occurrences, equipment, None, end), Report()
     assets = plant.equipment.select(scope)
-    for key, value in totals_by_asset(plant.log, hours_of(start), plant.log.until).overall(assets).items():
+    # Time that has not come is not uptime, unless the log itself is of the future.
+    until, tonight = plant.log.until, hours_of(dt.datetime.combine(dt.date.today(), dt.time())) + 24
+    if not (plant.log.occurrences.start > tonight).any():
+        until = min(until, tonight)
+    for key, value in totals_by_asset(plant.log, hours_of(start), until).overall(assets).items():
         report.add(key, value)
     report.add("assets", assets.size)
     report.warn(plant.records.notes)
+    report.warn([Message("log.future", date=day_text(dt.datetime.now()))] if until < plant.log.until else [])
     return report.rows()
 
 
@@ -145,7 +150,8 @@ def PCM_EVENTS(
 ) -> Grid:
     """Events from the log, in operating hours, ready for TREND_TEST or NHPP_FIT.
 
-    Columns: `system`, `time`, `state` and `cause`. A replacement is a PM.
+    Columns: `system`, `time`, `state` and `cause`. A replacement is a PM. Time starts at 0 with the log, so an
+    asset that was in service before `since` looks younger than it is.
     """
     plant = _plant(occurrences, equipment, since, until)
     return table(

@@ -59,7 +59,10 @@ CONFIDENCE = confidence_input("availability_confidence")
 
 STRUCTURE = Field("availability_structure", "text", lines=3, like="structure")
 SYSTEM = estimates_table("availability_system", len(SYSTEM_FIGURES))
-BY_BLOCK = Table("availability_blocks", (Column("block", "text"), *columns(*BLOCK_FIGURES)))
+BY_BLOCK = Table(
+    "availability_blocks",
+    (Column("block", "text"), Column("availability", "availability"), *columns(*BLOCK_FIGURES[1:])),
+)
 LEADERS = Table("availability_leaders", (Column("block", "text"), *columns("system_downtime", "cost")))
 
 

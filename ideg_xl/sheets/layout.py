@@ -7,7 +7,7 @@ Every text is a catalogue key: `label.<field>`, `hint.<field>`, `column.<key>`, 
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["number", "whole", "percent", "money", "text", "date", "datetime", "time"]
+Kind = Literal["number", "whole", "percent", "availability", "money", "text", "date", "datetime", "time"]
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ class Table:
     columns: tuple[Column, ...]
     is_input: bool = False
     rows: int = 0
+    has_filter: bool = False
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -100,6 +101,7 @@ class Heading:
 class Guide:
     key: str
     lines: int = 2
+    is_prominent: bool = False
 
 
 Stroke = Literal["line", "dashed", "points", "marked", "highlight", "bars"]

@@ -49,7 +49,7 @@ RATE = Field("cost_rate")
 RUN_TO_FAILURE = Field("cost_run_to_failure")
 SAVING = Field("cost_saving", "percent")
 RISK = Field("cost_risk", "percent")
-AVAILABLE_AGE, AVAILABILITY = Field("cost_available_age"), Field("cost_availability")
+AVAILABLE_AGE, AVAILABILITY = Field("cost_available_age"), Field("cost_availability", "availability")
 _POLICY_COLUMNS = (*columns("policy", "setting", kind="text"), Column("cost_rate"), Column("saving", "percent"))
 RENEWAL, REPAIRING = Table("cost_renewal", _POLICY_COLUMNS, rows=5), Table("cost_repairing", _POLICY_COLUMNS, rows=7)
 

@@ -175,6 +175,6 @@ def model_row(name: str, model: Model, unit: str, method: Message) -> Row:
 
 SHEET = Sheet(
     "saved",
-    (Panel((210, 125, 105, 150, 560, 60, 105, 95, 115, 75, 90, 95, 80, 80), (Guide("saved", 1), ANALYSES)),),
+    (Panel((210, 125, 105, 150, 560, 60, 125, 95, 170, 75, 90, 95, 80, 80), (Guide("saved", 1), ANALYSES)),),
 )
 DATA_SHEET = Sheet("saved_data", (Panel((90, 90, 70, 70, 90, 90, 260), (Guide("saved_data"), DATA)),))

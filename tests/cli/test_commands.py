@@ -59,6 +59,12 @@ def test_import_then_press_a_button(command):
     assert json.loads(command("fit out.xlsx --json"))["failures"] == 6
 
 
+def test_set_fills_in_an_input(command):
+    command("import book.xlsx lives.csv --into lda")
+    command("run book.xlsx --set lda_distribution=Exponential")
+    assert opened(Path("book.xlsx").read_bytes()).get(layout.MODEL).startswith("Exponential(rate=0.01534")  # 6 / 391
+
+
 def test_a_bad_import_changes_nothing(command):
     Path("bad.csv").write_text("time\n16\nabc\n")
     assert "bad.csv, row 3" in command("import book.xlsx bad.csv --into lda", 1)
@@ -87,6 +93,8 @@ def test_one_bad_workbook_does_not_stop_the_others(command):
         ("fit lives.csv --confidence 90", "confidence of 90"),
         ("fit lives.csv --column nonsense", "KEY=HEADER"),
         ("run book.xlsx -o out.csv", "must end in .xlsx"),
+        ("run book.xlsx --set nothing=1", "nothing=1"),
+        ("run book.xlsx --set cost_preventive=dear", "dear"),
         ("run lives.csv", "not an .xlsx"),
     ],
 )

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from ideg_xl.errors import InputError
-from ideg_xl.functions import PCM_EVENTS, PCM_KPI, PCM_LIFE_DATA, PCM_NEXT_DUE, PCM_REVIEW, PM_AGE
+from ideg_xl.functions import PCM_EVENTS, PCM_KPI, PCM_LIFE_DATA, PCM_NEXT_DUE, PCM_REVIEW, PM_AGE, PM_LIMITS
 from ideg_xl.hosts.calls import call_function
 from tests.support.histories import simulated_plant
-from tests.support.results import values_of
+from tests.support.results import columns_of, values_of, warnings_of
 
 
 def on(day, hour=0):
@@ -164,3 +164,50 @@ def test_the_review_advises_by_each_assets_own_costs():
     )
     assert costed["chance"] == approx(1 - math.exp(-((720 / 500) ** 3)), rel=0.03)
     assert (uncosted["policy"], new["verdict"], new["chance"]) == ("give_costs", "too_little_data", "")
+
+
+@pytest.mark.parametrize(
+    ("stops", "failures", "mttr", "days_down"),
+    [
+        ([(5, 6, "no"), (6, 16, "yes")], 1, 24, 11),
+        ([(5, 6, "no"), (6, 7, "no"), (7, 8, "no")], 3, 24, 3),
+        ([(1, 10, "yes"), (5, 20, "no")], 1, 360, 18),
+    ],
+)
+def test_repairs_are_counted_and_timed_apart_from_the_stops_beside_them(stops, failures, mttr, days_down):
+    log = [[*LOG_HEADER[:3], "planned"], *(["P1", on(start), on(end), planned] for start, end, planned in stops)]
+    found = values_of(PCM_KPI(log, on(2), on(30), PUMPS, "P1"))
+    assert (found["failures"], found["mttr"], found["downtime"]) == (failures, mttr, 24 * days_down)
+
+
+def test_the_future_is_not_uptime():
+    start = dt.date.today() - dt.timedelta(days=9)
+    report = PCM_KPI([LOG_HEADER[:3], ["P1", start, start + dt.timedelta(days=1)]], start, "2199-12-31")
+    assert values_of(report)["uptime"] == 9 * 24
+    assert "future" in warnings_of(report)
+
+
+def reviewed(gaps, replaced_at=None, in_service=None, costs=(30_000, 1000)):
+    """One asset whose repairs take no time, logged from 2020."""
+    start = dt.datetime(2020, 1, 1)
+    moments = [start + dt.timedelta(hours=hours) for hours in np.cumsum(gaps).tolist()]
+    log = [[*LOG_HEADER[:3], "work"]]
+    log += [["A", at, at, "replaced" if index == replaced_at else "repaired"] for index, at in enumerate(moments)]
+    equipment = [["tag", "in_service", "cost_replacement", "cost_failure"], ["A", in_service or start, *costs]]
+    table = PCM_REVIEW(log, equipment, moments[-1] + dt.timedelta(minutes=1), start)
+    return {key: column[0] for key, column in columns_of(table).items()}
+
+
+def test_the_review_counts_age_from_when_the_asset_was_last_new():
+    gaps = [900, 1200, 750, 1100, 950, 1300, 1000, 800, 300, 250, 350, 280, 320, 260, 310, 290]
+    new, old = reviewed(gaps), reviewed(gaps, in_service=dt.date(2005, 1, 1))
+    renewed = reviewed([1000] * 30 + gaps, replaced_at=29)
+    assert [each["policy"] for each in (new, old, renewed)] == ["watch", "replace_now", "watch"]
+    onset = 8000 + 24 * (dt.date(2020, 1, 1) - dt.date(2005, 1, 1)).days
+    at_its_age = values_of(PM_LIMITS(0.001, onset, 8 / 2360, onset + 2360, 30_000, 1000))
+    assert old["setting"] == approx(at_its_age["failure_rate_limit"])
+
+
+def test_a_failure_on_the_first_day_does_not_hide_wear_out():
+    gaps = np.random.default_rng(0).uniform(900, 1100, 36).tolist()
+    assert reviewed([0, *gaps], costs=(1000, 9000))["verdict"] == "wear_out"

@@ -36,6 +36,14 @@ def tripling_gaps(rng):
     return rng.exponential(size=60) / np.repeat([1, 3], 30)
 
 
+def gradual_gaps(rng):
+    """About 120 failures by time 6,000. The rate is 0.01 until 3,000, and then rises evenly to 0.05."""
+    time = np.linspace(0, 6000, 601)
+    expected = 0.01 * time + 0.04 * np.maximum(time - 3000, 0) ** 2 / 6000
+    shares = np.sort(rng.random(rng.poisson(expected[-1])))
+    return np.diff(np.interp(shares * expected[-1], expected, time), prepend=0)
+
+
 def simulated_plant(rng, assets, degrading, failures=60, shape=1.0):
     """A log and its equipment list. The first assets triple their rate halfway, and all end on one day."""
     end = dt.datetime(2026, 1, 1)

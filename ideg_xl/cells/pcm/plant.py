@@ -93,6 +93,8 @@ class Plant:
             self.warnings.append(Message("log.before_start", records=early))
         if starts is None and (first := self.log.silent_start()):
             self.warnings.append(Message("log.starts_late", date=day_text(moment_at(first))))
+        if last := self.log.silent_end():
+            self.warnings.append(Message("log.ends_early", date=day_text(moment_at(last))))
 
     def cause_number(self, mode: str) -> int | None:
         if mode and mode.casefold() not in self._cause_numbers:

@@ -65,7 +65,7 @@ def review_plant(
 @with_infinities
 def _failure_costs(plant: Plant, usual: float, downtime_rate: float) -> Floats:
     """The equipment list's figure, which is the whole cost. Else the log's mean or the usual, with lost production."""
-    log, records, stops = plant.log, plant.log.occurrences, plant.log.stops
+    log, records, stops = plant.log, plant.log.occurrences, plant.log.breakdowns
 
     def means(assets: Any, amounts: Floats, counted: Flags) -> Floats:
         return floats(
@@ -73,9 +73,7 @@ def _failure_costs(plant: Plant, usual: float, downtime_rate: float) -> Floats:
         )
 
     logged = means(records.asset, records.cost, records.is_failure & ~np.isnan(records.cost))
-    lost = downtime_rate * np.nan_to_num(
-        means(stops.asset, stops.end - stops.start, stops.is_failure & np.isfinite(stops.end))
-    )
+    lost = downtime_rate * np.nan_to_num(means(stops.asset, stops.end - stops.start, np.isfinite(stops.end)))
     direct = np.nan_to_num(logged, nan=usual)
     return np.where(
         np.isnan(plant.equipment.cost_failure), np.nansum([direct, lost], axis=0), plant.equipment.cost_failure

@@ -36,7 +36,10 @@ class Diagnosis:
     @cached_property
     def trend(self) -> Trend:
         """Of every failure: preparation could make a trend or erase one, so it serves the class tests alone."""
-        return self.known_trend or change_test(self.history.exposures)
+        history = self.history
+        if history.lot_size is not None:
+            return change_test(history.untied().exposures, is_lot=True)
+        return self.known_trend or change_test(history.exposures)
 
     @property
     def verdict(self) -> str:
@@ -48,12 +51,16 @@ class Diagnosis:
 
     @property
     def onset(self) -> Estimate:
-        """As the asset's age."""
-        return (
-            Estimate(*(time + self.age_at_start for time in astuple(self.change.onset)))
-            if self.change
-            else Estimate(math.nan)
-        )
+        return self._as_age(self.change.onset) if self.change else Estimate(math.nan)
+
+    @property
+    def onset_if_gradual(self) -> Estimate:
+        """An unclear change is dated as a step. If it was gradual after all, it began well before that."""
+        change = self.change
+        return self._as_age(change.onset_if_gradual) if change and change.shape == "unclear" else Estimate(math.nan)
+
+    def _as_age(self, time: Estimate) -> Estimate:
+        return Estimate(*(each + self.age_at_start for each in astuple(time)))
 
     @property
     def mean_rate(self) -> float:

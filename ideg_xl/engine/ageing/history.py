@@ -1,6 +1,6 @@
 """The failure history of one asset or of a lot, validated when built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -52,6 +52,13 @@ class History:
         """
         spans = np.append(np.diff(self.times, prepend=0), self.since_last)
         return spans if self.lot_size is None else spans * (self.lot_size - np.arange(spans.size))
+
+    def untied(self) -> Self:
+        """Failures found at one inspection, or rounded to one time, spread evenly over the step before it."""
+        distinct, first, counts = np.unique(self.times, return_index=True, return_counts=True)
+        later_ties = np.repeat(first + counts - 1, counts) - np.arange(self.times.size)
+        step = np.diff(distinct, prepend=0).min()
+        return replace(self, times=self.times - step * later_ties / np.repeat(counts, counts))
 
     def time_at(self, exposure: ArrayLike) -> Floats:
         return floats(

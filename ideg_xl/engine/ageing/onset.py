@@ -23,7 +23,7 @@ class Change:
     onset: Estimate
     # step, gradual or unclear. An unclear change is dated as a step.
     shape: str
-    onset_if_gradual: float
+    onset_if_gradual: Estimate
     rate_before: Estimate
     # The mean since the onset, and the rate at the end of the record.
     rate_after: Estimate
@@ -66,8 +66,8 @@ def find_change(history: History, confidence: float) -> Change:
     if shape == "gradual":
         high = max(high, float(places[step_at[2]]))
         now = count * ((1 - ramp_shares[ramp_at[0]]) / total + 2 * ramp_shares[ramp_at[0]] / (total - onset))
-    *bounded, if_gradual = history.time_at([onset, low, high, starts[ramp_at[0]]]).tolist()
-    return Change(Estimate(*bounded), shape, if_gradual, before, after, float(now))
+    bounded, if_gradual = (Estimate(*history.time_at(at).tolist()) for at in ([onset, low, high], starts[ramp_at]))
+    return Change(bounded, shape, if_gradual, before, after, float(now))
 
 
 def _summary(gains: Floats, widths: Floats, confidence: float) -> tuple[float, Any]:

@@ -22,17 +22,18 @@ _MOST_SPLITS = 60
 _CELLS_AT_ONCE = 400_000
 
 
-def step_gains(counts: Any, spans: Any, total_count: float, total_span: float) -> tuple[Floats, Flags]:
+def step_gains(counts: Any, spans: Any, total_count: float, total_span: Any) -> tuple[Floats, Flags]:
     """The gain in log-likelihood from a new rate after `counts` failures in `spans`, and whether it is higher."""
     before = np.clip(spans / total_span, 1e-12, 1 - 1e-12)
     share = counts / total_count
     return counts * np.log(share / before) + (total_count - counts) * np.log((1 - share) / (1 - before)), before > share
 
 
-def change_test(exposures: Floats, shuffles: int = 4000, enough: int = 200) -> Trend:
+def change_test(exposures: Floats, shuffles: int = 4000, enough: int = 200, is_lot: bool = False) -> Trend:
     """`exposures` ends with the failure-free time. Shuffling stops once `enough` have matched the data.
 
-    The shuffles are seeded, so the same data always give the same p-value.
+    The shuffles are seeded, so the same data always give the same p-value. In a lot that does not age the
+    exposures are known to be exponential, so they are drawn afresh, which finds far more than shuffling does.
     """
     gaps = exposures[:-1]
     if gaps.size < FEWEST_FAILURES:
@@ -40,12 +41,12 @@ def change_test(exposures: Floats, shuffles: int = 4000, enough: int = 200) -> T
     # The open gap is at least this long. That is news only once it is longer than most.
     gaps = exposures if exposures[-1] > gaps.mean() else gaps
     splits, weights = _splits(gaps.size)
-    total = float(gaps.sum())
     # Irregular gaps hold less evidence than Poisson's. This is the same in any order.
-    dispersion = max(float(gaps.var()) * (gaps.size / total) ** 2, 1e-12)
+    dispersion = 1.0 if is_lot else max(float(gaps.var() / gaps.mean() ** 2), 1e-12)
 
     def statistics(orders: Floats) -> tuple[Floats, Flags]:
-        gains, is_rise = step_gains(splits, np.cumsum(orders, axis=1)[:, splits - 1], gaps.size, total)
+        spans = np.cumsum(orders, axis=1)
+        gains, is_rise = step_gains(splits, spans[:, splits - 1], gaps.size, spans[:, -1:])
         gains /= dispersion
         top = gains.max(axis=1)
         ratios = np.exp(gains - top[:, None])
@@ -56,13 +57,16 @@ def change_test(exposures: Floats, shuffles: int = 4000, enough: int = 200) -> T
     generator, shuffled = seeded(0), np.empty(0)
     while (matches := int((shuffled >= observed - 1e-9).sum())) < enough and shuffled.size < shuffles:
         batch = min(max(shuffled.size, 3 * enough), shuffles - shuffled.size, max(_CELLS_AT_ONCE // gaps.size, 1))
-        shuffled = np.append(shuffled, statistics(generator.permuted(np.tile(gaps, (batch, 1)), axis=1))[0])
+        orders = np.tile(gaps, (batch, 1))
+        orders = generator.exponential(size=orders.shape) if is_lot else generator.permuted(orders, axis=1)
+        shuffled = np.append(shuffled, statistics(orders)[0])
     p_value = (matches + 1) / (shuffled.size + 1)
     if matches == 0:
         # Past the last shuffle the tail is taken as exponential, which errs on the heavy side.
         tail = np.sort(shuffled)[-shuffled.size // 20 :]
         beyond = math.exp(-(observed - tail[0]) / max(float(tail.mean() - tail[0]), 1e-9)) / 20
-        p_value = min(p_value, max(beyond, 2 * math.exp(-math.lgamma(gaps.size + 1)), 1e-9))
+        rarest_order = 0 if is_lot else 2 * math.exp(-math.lgamma(gaps.size + 1))
+        p_value = min(p_value, max(beyond, rarest_order, 1e-9))
     p_value = min(p_value / 2 / (_SHARE_FOR_A_RISE if is_rising else 1 - _SHARE_FOR_A_RISE), 1.0)
     return Trend(float(observed), p_value, bool(is_rising))
 

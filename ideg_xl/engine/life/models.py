@@ -22,6 +22,8 @@ from ideg_xl.errors import InputError
 
 # From here on the continued fraction for the incomplete gamma function has converged.
 _FAR_TAIL = 50.0
+# Past this cumulative hazard the reliability soon underflows, so Newton's method takes over from its inverse.
+_LAST_INVERTIBLE = 600.0
 
 
 @dataclass(frozen=True)
@@ -299,7 +301,12 @@ class Gamma(Model):
     def time_at(self, cumulative_hazard: ArrayLike) -> Floats:
         used = floats(cumulative_hazard)
         early = special().gammaincinv(self.shape, -np.expm1(-used))
-        return self.scale * np.where(used < 1, early, special().gammainccinv(self.shape, np.exp(-used)))
+        late = special().gammainccinv(self.shape, np.exp(-np.minimum(used, _LAST_INVERTIBLE)))
+        time = np.where(np.isinf(used), np.inf, self.scale * np.where(used < 1, early, late))
+        if (far := (used > _LAST_INVERTIBLE) & np.isfinite(used)).any():
+            for _ in range(12):
+                time[far] += (used[far] - self.cumulative_hazard(time[far])) / self.hazard(time[far])
+        return time
 
     def mean(self) -> float:
         return self.shape * self.scale

@@ -53,20 +53,20 @@ def _begins_in(log: Log, asset: Indexes, moments: Floats, start: float, end: flo
 
 def totals_by_asset(log: Log, start: float, end: float) -> Totals:
     """From `start`, up to but not including `end`."""
-    stops, records = log.stops, log.occurrences
+    stops, breakdowns, records = log.stops, log.breakdowns, log.occurrences
     first, last = _window(log, start, end)
 
     def summed(assets: Indexes, amounts: Any) -> Floats:
         return floats(np.bincount(assets, amounts, log.assets))
 
     inside = np.maximum(np.minimum(stops.end, last[stops.asset]) - np.maximum(stops.start, first[stops.asset]), 0)
-    repaired = stops.is_failure & _begins_in(log, stops.asset, stops.end, start, end)
+    repaired = _begins_in(log, breakdowns.asset, breakdowns.end, start, end)
     return Totals(
-        summed(stops.asset, stops.is_failure & _begins_in(log, stops.asset, stops.start, start, end)),
+        summed(breakdowns.asset, _begins_in(log, breakdowns.asset, breakdowns.start, start, end)),
         last - first,
         summed(stops.asset, inside),
-        summed(stops.asset, repaired),
-        summed(stops.asset, np.where(repaired, stops.end - stops.start, 0)),
+        summed(breakdowns.asset, repaired),
+        summed(breakdowns.asset, np.where(repaired, breakdowns.end - breakdowns.start, 0)),
         summed(records.asset, np.nan_to_num(records.cost) * _begins_in(log, records.asset, records.start, start, end)),
     )
 

@@ -1,12 +1,16 @@
 """The plant's log, with each asset's overlapping stops merged."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ideg_xl.engine.life.sample import Flags, refuse
 from ideg_xl.engine.numerics import Floats
 from ideg_xl.engine.repairable.fleet import Indexes
+
+# So many failures, all missing, are no accident.
+_UNMISSABLE = 10
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,24 @@ class Stops:
     is_replaced: Flags
 
 
+def _merged(records: Occurrences, chosen: Flags, joins_touching: bool) -> tuple[Stops, Indexes, Floats]:
+    """The chosen records' stops; then each one's stop, and the moment from which its downtime is not another's."""
+    asset, start, end = records.asset[chosen], records.start[chosen], np.nan_to_num(records.end[chosen], nan=np.inf)
+    order = np.lexsort((end, start, asset))
+    asset, start, end = asset[order], start[order], end[order]
+    follows = np.append(False, asset[1:] == asset[:-1])[: asset.size]
+    runs = np.split(end, np.flatnonzero(~follows)[1:])
+    down_until = np.concatenate([np.maximum.accumulate(run) for run in runs])
+    before = np.where(follows, np.roll(down_until, 1), -np.inf)
+    begins = start > before if joins_touching else start >= before
+    stop_of, own_start = np.empty_like(asset), np.empty_like(start)
+    stop_of[order], own_start[order] = np.cumsum(begins) - 1, np.maximum(start, before)
+    flags = (
+        np.bincount(stop_of, flag[chosen], int(begins.sum())) > 0 for flag in (records.is_failure, records.is_replaced)
+    )
+    return Stops(asset[begins], start[begins], down_until[np.roll(begins, -1)], *flags), stop_of, own_start
+
+
 class Log:
     def __init__(
         self, occurrences: Occurrences, in_service: Floats, retired: Floats, starts: float, until: float
@@ -42,29 +64,21 @@ class Log:
         refuse(end < start, "restored_at", "ageing.repair_before_failure")
         refuse(start < in_service[asset], "failed_at", "log.before_service")
         refuse(start > retired[asset], "failed_at", "log.after_retirement")
-        self.occurrences, self.in_service, self.until = occurrences, in_service, until
-        self.watched_from, self.watched_until = np.fmax(in_service, starts), np.fmin(retired, until)
-
-        order = np.lexsort((np.nan_to_num(end, nan=np.inf), start, asset))
-        asset, start, end = asset[order], start[order], np.nan_to_num(end[order], nan=np.inf)
-        follows = np.append(False, asset[1:] == asset[:-1])[: asset.size]
+        order = np.lexsort((end, start, asset))
         left_open = np.zeros(asset.size, bool)
-        left_open[order[:-1]] = follows[1:] & np.isinf(end[:-1])
+        left_open[order[:-1]] = (np.diff(asset[order]) == 0) & np.isnan(end[order[:-1]])
         refuse(left_open, "restored_at", "log.left_open")
 
-        runs = np.split(end, np.flatnonzero(~follows)[1:])
-        down_until = np.concatenate([np.maximum.accumulate(run) for run in runs])
-        before = np.where(follows, np.roll(down_until, 1), -np.inf)
-        begins = start > before
-        # Each occurrence's stop, and the moment from which its downtime is not already another's.
-        self.stop_of, self.own_start = np.empty_like(asset), np.empty_like(start)
-        self.stop_of[order], self.own_start[order] = np.cumsum(begins) - 1, np.maximum(start, before)
-        count = int(begins.sum())
-        flags = (
-            np.bincount(self.stop_of, flag, count) > 0 for flag in (occurrences.is_failure, occurrences.is_replaced)
-        )
-        self.stops = Stops(asset[begins], start[begins], down_until[np.roll(begins, -1)], *flags)
+        self.occurrences, self.in_service, self.until = occurrences, in_service, until
+        self.watched_from, self.watched_until = np.fmax(in_service, starts), np.fmin(retired, until)
+        # With no running between them, two stops leave no life to measure.
+        self.stops, self.stop_of, self.own_start = _merged(occurrences, np.ones(asset.size, bool), True)
         self._first_stop = np.searchsorted(self.stops.asset, np.arange(in_service.size + 1))
+
+    @cached_property
+    def breakdowns(self) -> Stops:
+        """The failures alone, for counting and timing repairs: planned work beside one is no part of its repair."""
+        return _merged(self.occurrences, self.occurrences.is_failure, False)[0]
 
     @property
     def assets(self) -> int:
@@ -79,9 +93,20 @@ class Log:
 
     def silent_start(self) -> float | None:
         """The first record's moment, if so many failures were to be expected before it that the log must start late."""
+        first = float(self.stops.start.min(initial=np.inf))
+        return first if self._is_too_quiet(first - self.watched_from) else None
+
+    def silent_end(self) -> float | None:
+        """The last record's moment, if the log must have stopped being kept."""
+        last = float(np.fmax(self.occurrences.start, self.occurrences.end).max(initial=-np.inf))
+        return last if self._is_too_quiet(self.watched_until - last) else None
+
+    def _is_too_quiet(self, silences: Floats) -> bool:
+        """Whether assets that failed at their usual rates could hardly all have gone so long without a record."""
         stops = self.stops
-        if not stops.is_failure.any() or not (first := float(stops.start.min())) < self.until:
-            return None
-        watched = np.fmax(self.watched_until - np.fmax(self.watched_from, first), 1.0)
-        rates = np.bincount(stops.asset, stops.is_failure, self.assets) / watched
-        return first if np.nansum(rates * np.maximum(first - self.watched_from, 0)) > 10 and self.assets > 1 else None
+        if self.assets < 2 or not stops.is_failure.any() or not (first := stops.start.min()) < self.until:
+            return False
+        watched = np.fmin(self.watched_until, stops.start.max()) - np.fmax(self.watched_from, first)
+        failures = np.bincount(stops.asset, stops.is_failure, self.assets)
+        expected = np.nansum(failures / np.fmax(watched, 1.0) * np.maximum(silences, 0))
+        return bool(expected > _UNMISSABLE <= failures.sum())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,12 +16,14 @@ from ideg_xl.engine.life.sample import Flags, LifeSample
 from ideg_xl.engine.numerics import Floats, floats
 from ideg_xl.engine.pcm.service import Service
 from ideg_xl.engine.policies.age import AgeReplacement
-from ideg_xl.engine.policies.limits import degrading_asset, replacement_limits
+from ideg_xl.engine.policies.limits import DegradingAsset, degrading_asset, replacement_limits
 from ideg_xl.engine.repairable.trend import Trend
 from ideg_xl.errors import IdegError, InputError
 
 HOURS_IN_A_YEAR = 8760.0
-VERDICTS = ("degrading", "wear_out", "random", "early", "improving", "too_little_data")
+# For assets picked out by hand, the level of the Degradation sheet, so that the two agree.
+STRICT_SHARE = 0.05
+VERDICTS = ("degrading", "wear_out", "early", "random", "improving", "too_little_data")
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,9 @@ class Assessment:
     model: Model | None = None
     # The age on the model's clock.
     age: float = 0.0
-    diagnosis: Diagnosis | None = None
-    # Whether it was replaced after its degradation began, so that age is not the cause or is already mended.
-    was_replaced: bool = False
+    # None if it was replaced after its degradation began, so that age is not the cause or is already mended,
+    # or if the rise is too close to an end of its life to measure.
+    degrading: DegradingAsset | None = None
 
     def chance_of_failure(self, period: float) -> float:
         if not self.model:
@@ -98,7 +101,7 @@ def assess(
                 )
             )
         else:
-            is_tested = not math.isnan(trend.p_value)
+            is_tested = not math.isnan(test.p_value)
             found.append(
                 replace(plain, verdict="random", model=Exponential(service.failures / service.total))
                 if is_tested
@@ -111,7 +114,7 @@ def _weibull(service: Service) -> tuple[Model | None, Trend]:
     """The fit, and a likelihood-ratio test of its shape against 1."""
     lives, failed = service.lives
     try:
-        sample = LifeSample.build(lives, failed)
+        sample = LifeSample.build(lives[lives > 0], failed[lives > 0])
         weibull = fit(sample, Recipe())
     except IdegError:
         return None, Trend()
@@ -128,24 +131,24 @@ def _trending(service: Service, trend: Trend, plain: Assessment) -> Assessment:
     history = History.of_gaps(service.exposures[:-1], float(service.exposures[-1]))
     diagnosis = Diagnosis(history, known_trend=replace(trend, p_value=0.0))
     assert diagnosis.change
-    was_replaced = bool(service.replaced[service.time > diagnosis.onset.value].any())
+    onset, asset = diagnosis.onset.value, None
+    if not service.replaced[service.time > onset].any():
+        with suppress(InputError):
+            asset = degrading_asset(diagnosis, service.age_at(onset) - onset)
     rate = diagnosis.change.rate_now or diagnosis.mean_rate
-    return replace(plain, verdict="degrading", model=Exponential(rate), diagnosis=diagnosis, was_replaced=was_replaced)
+    return replace(plain, verdict="degrading", model=Exponential(rate), degrading=asset)
 
 
 def advise(assessment: Assessment, costs: Costs) -> Advice:
     if assessment.verdict not in ("degrading", "wear_out"):
         policy = {"too_little_data": "keep_recording", "early": "check_work"}.get(assessment.verdict, "run_to_failure")
         return Advice(policy)
-    if assessment.was_replaced:
+    if assessment.verdict == "degrading" and not assessment.degrading:
         return Advice("find_cause")
     if not (costs.replacement > 0 and costs.failure > 0):
         return Advice("give_costs")
-    if assessment.diagnosis:
-        try:
-            limits = replacement_limits(degrading_asset(assessment.diagnosis), costs.replacement, costs.failure)
-        except InputError:
-            return Advice("find_cause")  # the rise is too close to an end of the record to measure
+    if assessment.degrading:
+        limits = replacement_limits(assessment.degrading, costs.replacement, costs.failure)
         if not limits.is_due:
             return Advice("watch", limits.failure_rate)
         return Advice("replace_now", limits.failure_rate, (limits.cost_rate_now - limits.cost_rate) * HOURS_IN_A_YEAR)

@@ -26,6 +26,8 @@ class Service:
     total: float
     # Whether the clock starts with a new or a restored asset, and not at an unknown age.
     starts_fresh: bool
+    # The time since entry into service, or since the last replacement known, when the clock starts. Else 0.
+    age_at_start: float
 
     @classmethod
     def of(cls, log: Log, asset: int, failed: Flags, renewed: Flags) -> Self:
@@ -36,6 +38,8 @@ class Service:
         if math.isnan(start):
             start = log.stops.end[stops[0]] if stops.size else until
             starts_fresh, stops = bool((failed[own] | renewed[own])[:1].any()), stops[1:]
+        earlier = log.stops.end[own][log.stops.is_replaced[own] & (log.stops.end[own] <= start)]
+        new_since = np.fmax.reduce(earlier, initial=log.in_service[asset])
         stops = stops[(log.stops.end[stops] >= start) & (log.stops.start[stops] <= until)]
         began, ended = np.maximum(log.stops.start[stops], start), np.minimum(log.stops.end[stops], until)
         runs = np.maximum(np.append(began, until) - np.append(min(start, until), ended), 0)
@@ -50,6 +54,7 @@ class Service:
             renewed[stops] | failed[stops],
             float(time[-1]),
             starts_fresh,
+            float(np.fmax(start - new_since, 0)),
         )
 
     @cached_property
@@ -63,6 +68,11 @@ class Service:
     def exposures(self) -> Floats:
         """The gaps between failures, then the failure-free time since the last."""
         return np.diff(np.append(self.time[self.failed], self.total), prepend=0)
+
+    def age_at(self, time: float) -> float:
+        """The time since the asset was last new."""
+        replacements = self.time[self.replaced & (self.time <= time)]
+        return time - float(replacements.max(initial=-self.age_at_start))
 
     @property
     def failures(self) -> int:

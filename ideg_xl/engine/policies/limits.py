@@ -25,6 +25,11 @@ class DegradingAsset:
     def slope(self) -> float:
         return (self.rate_now - self.rate_before) / (self.age - self.onset)
 
+    @property
+    def failures_spared(self) -> float:
+        """How many more it would have had, if it had always failed at today's rate."""
+        return (self.rate_now - self.rate_before) * ((self.onset + self.age) / 2 if self.is_gradual else self.onset)
+
     def failures_by(self, age: float) -> float:
         since = age - self.onset
         added = self.slope * since * since / 2 if self.is_gradual else (self.rate_now - self.rate_before) * since
@@ -37,7 +42,7 @@ class Limits:
     age: float | None
     cost_rate: float
     cost_rate_now: float
-    # Each holds while the other figure stays as it is now. NaN if downtime costs nothing.
+    # Where the decision turns, while the other figure stays as it is now. NaN if downtime costs nothing.
     failure_rate: float
     repair_time: float
 
@@ -67,15 +72,17 @@ def replacement_limits(
     elif (asset.rate_now - asset.rate_before) * asset.onset > worth:
         best = asset.onset
     rate = (cost_replacement + per_failure * asset.failures_by(best or asset.age)) / (best or asset.age)
-    longest_repair = max(rate / asset.rate_now - cost_repair, 0) / downtime_rate if downtime_rate else math.nan
-    return Limits(best, rate, per_failure * asset.rate_now, rate / per_failure, longest_repair)
+    failure_rate = rate / per_failure if asset.is_gradual else asset.rate_before + worth / asset.onset
+    dearest_failure = cost_replacement / asset.failures_spared
+    longest_repair = max(dearest_failure - cost_repair, 0) / downtime_rate if downtime_rate else math.nan
+    return Limits(best, rate, per_failure * asset.rate_now, failure_rate, longest_repair)
 
 
-def degrading_asset(diagnosis: Diagnosis) -> DegradingAsset:
-    """Before its record began, it is taken to have failed at the early rate."""
+def degrading_asset(diagnosis: Diagnosis, older_by: float = 0.0) -> DegradingAsset:
+    """Before its record began, it is taken to have failed at the early rate. `older_by` is added to every age."""
     change, history = diagnosis.change, diagnosis.history
     assert change
-    age = diagnosis.age_at_start + float(history.times[-1]) + history.since_last
+    age = older_by + diagnosis.age_at_start + float(history.times[-1]) + history.since_last
     return DegradingAsset(
-        change.rate_before.value, diagnosis.onset.value, change.rate_now, age, change.shape == "gradual"
+        change.rate_before.value, older_by + diagnosis.onset.value, change.rate_now, age, change.shape == "gradual"
     )

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.numerics import Floats, floats, peak_near, root, special, with_infinities
 from ideg_xl.engine.policies.age import NEGLIGIBLE_SAVING, AgeReplacement, final_hazard
-from ideg_xl.engine.policies.renewal import Option
+from ideg_xl.engine.policies.renewal import Option, can_be_a_limit
 from ideg_xl.errors import InputError
 
 # No optimum is sought past this many repairs between replacements.
@@ -58,22 +58,27 @@ class MinimalRepair:
         never = AgeReplacement(self.model, self.cost_preventive, self.cost_corrective).optimum().run_to_failure_rate
         period = self._period()
         if period is None:
-            return [
-                Option("repair_always", self.cost_repair * final_hazard(self.model)),
-                Option("run_to_failure", never),
-            ]
+            return [self._always("repair_always"), Option("run_to_failure", never)]
         rate = (self.cost_preventive + self.cost_repair * float(self._repairs(period))) / period
         periodic = Option("periodic", rate, period)
-        by_count = self._by_count(never)
+        by_hazard = Option("hazard_limit", rate, period, limit=float(self.model.hazard(period)))
+        by_count = self._by_count()
         return [
             periodic,
-            Option("hazard_limit", rate, period, limit=float(self.model.hazard(period))),
+            *([by_hazard] if can_be_a_limit(self.model, period) else []),
             by_count,
             self._by_age_or_count(periodic, by_count),
             self._by_repair_limit(never),
             *([self._sequential(periodic, self.overhaul)] if self.overhaul else []),
             Option("run_to_failure", never),
         ]
+
+    def _always(self, key: str) -> Option:
+        """No machine's failure rate dies away, so one that would is held at its peak, or at the median age."""
+        held_at = float(self._wear.max(initial=float(self._age(math.log(2)))))
+        rate = final_hazard(self.model)
+        rate = rate if 0 < rate < math.inf else float(self.model.hazard(held_at))
+        return Option(key, self.cost_repair * rate, never_replaces=True)
 
     def _repairs(self, age: ArrayLike) -> Floats:
         return self.model.cumulative_hazard(age) - self.model.cumulative_hazard(0.0)
@@ -128,9 +133,9 @@ class MinimalRepair:
             low, count = count, following
         return low + bisect.bisect_left(range(low, following), True, key=lambda n: rate(n + 1) >= rate(n))
 
-    def _by_count(self, never: float) -> Option:
+    def _by_count(self) -> Option:
         count = self._best_count(cache(self._rate), float(self._repairs(self._wear[-1])))
-        return Option("repair_count", self._rate(count), count=count) if count else Option("repair_count", never)
+        return Option("repair_count", self._rate(count), count=count) if count else self._always("repair_count")
 
     def _by_age_or_count(self, periodic: Option, by_count: Option) -> Option:
         assert periodic.interval
@@ -167,7 +172,8 @@ class MinimalRepair:
             best = peak_near(lambda share: -rate(share), shares, int(dips[0]))
             if rate(best) < (1 - NEGLIGIBLE_SAVING) * never:
                 return Option("repair_limit", rate(best), limit=limit(best))
-        return Option("repair_limit", never)
+        always = self._always("repair_limit")
+        return always if always.cost_rate < never else Option("repair_limit", never)
 
     def _sequential(self, periodic: Option, overhaul: ImperfectOverhaul) -> Option:
         """Dinkelbach's method: at a trial cost rate, each overhaul's age can be chosen by itself."""

@@ -46,8 +46,10 @@ def last_repair(
         raise InputError("restoration.repairs")
     # Past the table, lives are taken to be like its last.
     failures = np.cumsum(np.append(lives, np.full(int(retirement / lives[-1]), lives[-1])))
-    cycle_cost = cost_new + cost_repair * np.exp(-interest * failures[failures < retirement]).sum()
-    rate = float(cycle_cost / (-math.expm1(-interest * retirement) / interest if interest else retirement))
+    # Later parts are repaired for as long as that pays, so the rate is the least over where their lives might end.
+    ends = np.append(failures[failures < retirement], retirement)
+    costs = cost_new + cost_repair * np.cumsum(np.append(0, np.exp(-interest * ends[:-1])))
+    rate = float((costs / (-np.expm1(-interest * ends) / interest if interest else ends)).min())
 
     model, start = restoration.model, float(restoration.age_after(repairs + 1, age))
 

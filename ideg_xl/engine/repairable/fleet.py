@@ -1,5 +1,6 @@
 """The events of one system or of many, validated when built."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -13,6 +14,15 @@ from ideg_xl.errors import InputError
 
 FAILURE, OVERHAUL, END = range(3)
 Indexes = NDArray[np.int64]
+
+
+def _elapsed(starts: Floats, times: Floats) -> Floats:
+    """Without the subtraction's rounding, which would put 0.3 - 0.1 before another system's 0.2."""
+    ages = times - starts
+    for index in np.flatnonzero(starts).tolist():
+        age = float(ages[index])
+        ages[index] = round(age, 14 - math.ceil(math.log10(times[index]))) or age
+    return ages
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,8 @@ class Fleet:
         closes = is_last | (states == OVERHAUL)
         spell = np.cumsum(closes) - closes
         starts = np.append(0, np.where(is_last, 0, times)[closes][:-1])
-        length, failed = times[closes] - starts, states == FAILURE
+        ages, failed = _elapsed(starts[spell], times), states == FAILURE
+        length = ages[closes]
         ends_at_failure = np.zeros(length.size, bool)
         ends_at_failure[spell[failed & (times == times[closes][spell])]] = True
         return cls(
@@ -57,7 +68,7 @@ class Fleet:
             ends_at_failure,
             (is_last & (states != OVERHAUL))[closes],
             spell[failed],
-            (times - starts[spell])[failed],
+            ages[failed],
             order[failed],
             int(is_last.sum()),
         )

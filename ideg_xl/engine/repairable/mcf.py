@@ -26,7 +26,7 @@ class MeanCumulative:
 
 
 def mean_cumulative(fleet: Fleet) -> MeanCumulative:
-    """Nelson's estimate with Lawless and Nadeau's variance. One system has no spread, so it gets Poisson's."""
+    """Nelson's estimate with Lawless and Nadeau's variance. Where systems show no spread, it is Poisson's."""
     if not fleet.failures:
         raise NoEstimateError("events.too_few", failures=0, needed=1)
     time, step = np.unique(fleet.age, return_inverse=True)
@@ -47,5 +47,8 @@ def mean_cumulative(fleet: Fleet) -> MeanCumulative:
         sums = by(step, weight) - by(leaves, final)
         squares = by(step, own**2 - (own - weight) ** 2) - by(leaves, final**2)
         ended = by(leaves, (final - np.append(0, expected)[leaves]) ** 2)
-        variance = np.maximum(ended + squares - 2 * sums * expected + at_risk * expected**2, 0)
+        spread = ended + squares - 2 * sums * expected + at_risk * expected**2
+        # The last system left cannot differ from the others, though its failures are as much a matter of chance.
+        alone = np.cumsum(failures * (at_risk == 1))
+        variance = np.where(spread + alone > 1e-9 * expected, np.maximum(spread, 0) + alone, expected)
     return MeanCumulative(time, np.cumsum(failures / at_risk), np.sqrt(variance), at_risk, failures)

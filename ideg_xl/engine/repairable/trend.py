@@ -92,12 +92,16 @@ def mann(fleet: Fleet) -> Trend:
 TREND_TESTS = {"laplace": laplace, "lewis_robinson": lewis_robinson, "mann": mann, "mil_hdbk_189": mil_hdbk_189}
 
 
-def leading_test(fleet: Fleet) -> str:
+def leading_test(fleet: Fleet, confidence: float) -> str:
     """The test that the verdict follows.
 
     Lewis-Robinson allows for irregular gaps. But it sees neither failure-free time nor spells with one failure,
-    so where those are much of the record, Laplace's test knows more.
+    so where those are much of the record, Laplace's test knows more. And it takes a steep trend in a short record
+    for irregularity, which Mann's ranks do not: that test leads when Laplace's bears it out.
     """
     complete = fleet.rank[fleet.is_last] > 0
     covered = fleet.age[fleet.is_last][complete].sum() / fleet.length.sum()
-    return "lewis_robinson" if covered > 0.8 and fleet.failures >= 6 else "laplace"
+    if covered <= 0.8 or fleet.failures < 6:
+        return "laplace"
+    by_gaps, by_ranks, by_ages = (test(fleet).verdict(confidence) for test in (lewis_robinson, mann, laplace))
+    return "mann" if by_gaps == "no evidence" != by_ranks == by_ages else "lewis_robinson"

@@ -27,6 +27,7 @@ from ideg_xl.sheets.layout import (
     Column,
     Field,
     Input,
+    Kind,
     Panel,
     Series,
     Table,
@@ -47,8 +48,14 @@ LEVEL = choice_input("dashboard_level", "column", (*LEVELS, "group"), "function"
 MEASURE = choice_input("dashboard_measure", "column", ("downtime", "failures", "cost"))
 GRACE = Input("dashboard_grace", "whole", default=7)
 
-FIGURES = Table("dashboard_figures", (Column("quantity", "text"), Column("value")), rows=len(INDICATORS) + 2)
-_SHOWN = (Column("failures", "whole"), *columns("downtime", "mtbf", "mttr", "availability", "cost"))
+_KINDS: dict[str, Kind] = {
+    "failures": "whole",
+    "availability": "availability",
+    "backlog": "whole",
+    "compliance": "percent",
+}
+FIGURES = {key: Field(f"dashboard_{key}", _KINDS.get(key, "number")) for key in (*INDICATORS, "backlog", "compliance")}
+_SHOWN = tuple(Column(key, _KINDS.get(key, "number")) for key in INDICATORS if key != "uptime")
 BY_LEVEL = Table("dashboard_levels", (Column("name", "text"), *_SHOWN))
 BY_MONTH = Table("dashboard_months", (Column("month", "text"), *_SHOWN))
 MONTHS = Table("dashboard_trend", (Column("month", "text"), *columns("failures", "downtime")))
@@ -126,7 +133,7 @@ def compute(workbook: Workbook) -> Results | None:
     by_equipment = _pareto(labels, getattr(totals, measure)[assets])
     causes = totals_by_cause(plant.log, assets, hours_of(start), hours_of(end))[measure]
     values: dict[Field | Table, Any] = {
-        FIGURES: [(Message(f"indicator.{key}"), value) for key, value in figures.items()],
+        **{FIGURES[key]: value for key, value in figures.items()},
         BY_LEVEL: _by_level(view, totals, workbook.get(LEVEL), measure),
         BY_MONTH: months,
         MONTHS: months,
@@ -192,7 +199,10 @@ def _monthly(key: str) -> Chart:
 SHEET = Sheet(
     "dashboard",
     (
-        Panel((190, 130), (*section("settings", SCOPE, FROM, TO, LEVEL, MEASURE, GRACE), *section("results", FIGURES))),
+        Panel(
+            (190, 130),
+            (*section("settings", SCOPE, FROM, TO, LEVEL, MEASURE, GRACE), *section("results", *FIGURES.values())),
+        ),
         Panel(
             (280, 110, 120, 120, 120, 120, 130),
             (

@@ -28,7 +28,7 @@ RANKING = Table(
     (
         *columns("tag", "equipment", "verdict", kind="text"),
         *(Column("failures", "whole"), Column("chance", "percent"), Column("advice", "text")),
-        *(*columns("yearly_saving", "p_value"), Column("model", "text")),
+        *(*columns("yearly_saving", "trend_p"), Column("model", "text")),
     ),
 )
 

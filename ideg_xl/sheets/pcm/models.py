@@ -4,7 +4,7 @@ import datetime as dt
 
 from ideg_xl.cells.units import time_unit
 from ideg_xl.engine.life.models import Exponential, Model
-from ideg_xl.engine.pcm.review import assess
+from ideg_xl.engine.pcm.review import STRICT_SHARE, assess
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message
 from ideg_xl.sheets.pcm import tables
@@ -23,7 +23,7 @@ def model_of_tag(workbook: Workbook, tag: str, unit: str, warnings: list[Message
     (service,) = plant.services([plant.equipment.number(tag)]).values()
     if not service.failures or not service.total:
         raise InputError("review.never_failed", tag=tag)
-    (found,) = assess([service])
+    (found,) = assess([service], STRICT_SHARE)
     if found.verdict in ("degrading", "improving", "too_little_data"):
         warnings.append(Message("review.few_for_block" if not found.model else "review.trend_for_block", tag=tag))
     return found.model or Exponential(service.failures / service.total)

@@ -9,7 +9,7 @@ from ideg_xl.cells.pcm.plant import Plant, life_rows, unknown_starts
 from ideg_xl.cells.records import Records, Source, read_records
 from ideg_xl.cells.values import Grid
 from ideg_xl.engine.ageing.verdict import FEWEST_FAILURES
-from ideg_xl.engine.pcm.review import assess
+from ideg_xl.engine.pcm.review import STRICT_SHARE, assess
 from ideg_xl.engine.pcm.service import Service
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, day_text, listed
@@ -63,7 +63,7 @@ def send_to_lda(workbook: Workbook) -> list[Message]:
     rows = [dict(zip(("time", "state", "note"), row, strict=True)) for row in life_rows(services)]
     said = lda.replace_data(workbook, rows, _name(workbook.get(SCOPE), mode))
     workbook.put(LDA_UNIT, "h")
-    found = zip(services, assess(list(services.values())), strict=True)
+    found = zip(services, assess(list(services.values()), STRICT_SHARE), strict=True)
     if trending := [tag for tag, each in found if each.verdict in ("degrading", "improving")]:
         said.append(Message("log.has_trend", tags=listed(trending)))
     return [*said, *unknown_starts(services), *plant.warnings]
@@ -77,10 +77,10 @@ def send_to_degradation(workbook: Workbook) -> list[Message]:
         raise InputError("log.too_few", tags=listed(short), needed=FEWEST_FAILURES)
     for tag in (tag for tag in services if tag not in short):
         *gaps, since_last = services[tag].exposures.tolist()
-        asset = plant.equipment.number(tag)
-        age = np.nan_to_num(plant.log.watched_from[asset] - plant.log.in_service[asset])
-        settings = {"unit": "h", "since_last": since_last, "age_at_start": float(age)}
+        settings = {"unit": "h", "since_last": since_last, "age_at_start": services[tag].age_at_start}
         add_history(workbook, _name(tag, mode), [{"gap": gap} for gap in gaps], settings)
+    if replaced := [tag for tag, service in services.items() if tag not in short and service.replaced.any()]:
+        said.append(Message("log.was_replaced", tags=listed(replaced)))
     return [*said, *plant.warnings]
 
 
@@ -121,14 +121,9 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
 SHEET = Sheet(
     "occurrences",
     (
-        Panel((110, 124, 124, 140, 86, 70, 86, 170, 60), section("log", Guide("occurrences", 3), tables.OCCURRENCES)),
-        Panel(
-            (170, 150),
-            (
-                *section("log_dates", tables.LOG_STARTS, tables.LOG_UNTIL),
-                *section("link", Guide("link", 4), SCOPE, MODE),
-            ),
-        ),
+        Panel((110, 124, 124, 140, 86, 70, 86, 170, 60), section("log", Guide("occurrences", 4), tables.OCCURRENCES)),
+        # These stand above the table's header, where no filter or deleted row can take them.
+        Panel((170, 150), section("settings", tables.LOG_STARTS, tables.LOG_UNTIL, SCOPE, MODE)),
     ),
     compute,
     (

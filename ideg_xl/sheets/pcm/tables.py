@@ -27,6 +27,7 @@ EQUIPMENT = Table(
         *columns("cost_replacement", "cost_failure", kind="money"),
     ),
     is_input=True,
+    has_filter=True,
 )
 REGISTER = Table("plant_register", columns("code", "name", kind="text"), is_input=True)
 OCCURRENCES = Table(
@@ -38,6 +39,7 @@ OCCURRENCES = Table(
         *columns("note", "order", kind="text"),
     ),
     is_input=True,
+    has_filter=True,
 )
 REGIME, STATUS = (
     Choices("regime", ("preventive", "corrective")),
@@ -52,6 +54,7 @@ ORDERS = Table(
         *(Column("start", "date"), _PERIOD, Column("task", "whole"), Column("recorded", "text", YES_NO)),
     ),
     is_input=True,
+    has_filter=True,
 )
 TASKS = Table(
     "plant_tasks",

@@ -12,7 +12,7 @@ from ideg_xl.engine.ageing.history import History
 from ideg_xl.errors import IdegError
 from ideg_xl.functions import AGEING_ONSET, AGEING_TABLE
 from ideg_xl.sheets.examples import case
-from tests.support.histories import tripling_gaps
+from tests.support.histories import gradual_gaps, tripling_gaps
 from tests.support.results import bounds_of, columns_of, values_of
 
 GENERATORS = {
@@ -113,3 +113,24 @@ def test_dates_give_gaps_from_repair_to_failure():
 def test_a_bad_history_names_the_row_or_the_cause(history, message):
     with pytest.raises(IdegError, match=message):
         AGEING_ONSET(history)
+
+
+def test_a_gradual_onset_lies_within_one_of_its_two_readings():
+    rng, covered = np.random.default_rng(0), []
+    for report in (AGEING_ONSET(gradual_gaps(rng)) for _ in range(100)):
+        readings = [bounds_of(report, key) for key in ("onset", "onset_if_gradual") if values_of(report)[key] != ""]
+        assert len(readings) == 1 + (values_of(report)["change"] == "unclear")
+        covered.append(any(low <= 3000 <= high for low, high in readings))
+    assert np.mean(covered) >= 0.8
+
+
+def test_sharp_wear_out_is_seen_in_a_lots_first_failures():
+    assert values_of(AGEING_ONSET([480, 490, 490, 500, 505, 510, 520, 530], lot_size=80))["verdict"] == "degrading"
+
+
+@pytest.mark.parametrize("inspected_every", [1e-9, 0.25])
+def test_false_alarms_in_lots(inspected_every):
+    lives = np.sort(np.random.default_rng(0).exponential(size=(600, 40)))[:, :30]
+    found = np.ceil(lives / inspected_every) * inspected_every
+    verdicts = [Diagnosis(History.of_lot(times, 40)).verdict for times in found]
+    assert 0 < verdicts.count("degrading") / 600 <= 0.06

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 from ideg_xl.cells.model_text import read_model
+from ideg_xl.engine.life.models import Gamma
 from tests.support.distributions import frozen
 
 SAMPLES = [
@@ -68,3 +69,9 @@ def test_time_at_inverts_the_cumulative_hazard(typed, used):
     model = read_model(typed)
     if not model.failure_free_time or used > 1e-6:
         assert model.cumulative_hazard(model.time_at(used)) == approx(used, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("used", [500, 601, 1e4, 1e9])
+def test_a_gamma_is_inverted_past_underflow(used):
+    x = float(Gamma(3, 1).time_at(used))
+    assert x - math.log(1 + x + x * x / 2) == approx(used, rel=1e-12)

@@ -141,5 +141,44 @@ def test_limits_for_a_degrading_asset(gradual):
         approx(age[simulated.argmin()], rel=0.01),
     )
     assert found["failure_rate_limit"] * 100 == approx(found["cost_rate"])
-    assert 0.05 * (60 + 10 * found["repair_time_limit"]) == approx(found["cost_rate"])
     assert found["decision"] == "replace"
+
+
+@pytest.mark.parametrize("gradual", [True, False])
+def test_the_decision_turns_at_the_repair_time_limit(gradual):
+    def report(repair_time):
+        return values_of(PM_LIMITS(0.01, 1000, 0.02, 1200, 5000, 100, repair_time, 100, gradual))
+
+    limit = report(1)["repair_time_limit"]
+    assert [report(limit * factor)["decision"] for factor in (0.999, 1.001)] == ["keep", "replace"]
+
+
+def test_the_decision_turns_at_the_failure_rate_limit():
+    limit = values_of(PM_LIMITS(0.01, 1000, 0.02, 10_000, 2000, 100))["failure_rate_limit"]
+    decisions = [values_of(PM_LIMITS(0.01, 1000, limit * k, 10_000, 2000, 100))["decision"] for k in (0.999, 1.001)]
+    assert decisions == ["keep", "replace"]
+
+
+@pytest.mark.parametrize("shape", [0.5, 1, 1.2])
+def test_at_the_end_of_a_failure_free_time_only_planned_costs_are_paid(shape):
+    found = table_of(f"Weibull(shape={shape}, scale=100, location=500)", 100, 5000)
+    assert [found[key]["cost_rate"] for key in ("age", "block")] == approx([100 / 500] * 2)
+    assert all(0 < row["limit"] < math.inf for key, row in found.items() if key.endswith("_limit"))
+
+
+def test_repairing_for_ever_is_never_free():
+    law, ages = stats.lognorm(0.5, 0, math.exp(6)), np.linspace(1, 3000, 3000)
+    peak = (law.pdf(ages) / law.sf(ages)).max()
+    assert table_of("Lognormal(6, 0.5)", 100, 500, 50)["repair_always"]["cost_rate"] == approx(50 * peak, rel=1e-3)
+    assert table_of("Exponential(rate=0.01, location=500)", 100, 500, 50)["repair_count"]["cost_rate"] == approx(0.5)
+
+
+def test_a_repair_limit_that_is_seldom_passed():
+    row = table_of("Gamma(3, 100)", 100, 500, 50)["repair_limit"]
+
+    def rate(limit):
+        share = math.exp(-limit / 50)
+        life = integrate.quad(lambda x: math.exp(share * (math.log(1 + x + x * x / 2) - x)), 0, 60 / share)[0]
+        return (500 + (50 - (limit + 50) * share) / share) / (100 * life)
+
+    assert row["cost_rate"] == approx(optimize.minimize_scalar(rate, bounds=(50, 400), method="bounded").fun, rel=1e-5)

@@ -141,3 +141,30 @@ def test_kijima_finds_the_maximum_of_a_plain_likelihood(kind):
 def test_bad_events_name_the_row(function, rows, message):
     with pytest.raises(InputError, match=message):
         function([HEADER, *rows])
+
+
+def test_a_steep_trend_in_a_short_record_is_not_taken_for_irregularity():
+    events = [HEADER, *(["A", age, "F"] for age in (70, 78, 85, 90, 94, 97, 99)), ["A", 100, "END"]]
+    found = values_of(TREND_TEST(events))
+    # Seven gaps fall in order, one way or the other, in 2 of their 7! orders.
+    assert (found["verdict"], found["mann_p"]) == ("degrading", approx(2 / 5040))
+
+
+def test_a_trend_that_only_laplace_sees_is_called_possible():
+    assert "possible but not shown" in TREND_TEST([70, 72, 79, 80, 88, 91, 97, 99])[-1][-1]
+
+
+@pytest.mark.parametrize("shape", [1, 0.7])
+def test_false_alarms_of_the_trend_verdict(shape):
+    histories = np.random.default_rng(0).weibull(shape, (1000, 15)).cumsum(axis=1)
+    assert 0.03 < np.mean([values_of(TREND_TEST(ages))["verdict"] != "no evidence" for ages in histories]) < 0.075
+
+
+def test_the_last_system_left_gets_poisson_errors():
+    events = [HEADER, ["A", 5, "END"], *(["B", age, "F"] for age in (10, 25, 40, 70)), ["B", 100, "END"]]
+    assert columns_of(REPAIR_MCF(events))["standard_error"] == approx(np.sqrt([1, 2, 3, 4]))
+
+
+def test_rounding_does_not_end_a_spell_before_a_tied_failure():
+    curve = columns_of(REPAIR_MCF([HEADER, ["A", 0.1, "PM"], ["A", 0.3, "END"], ["B", 0.2, "F"], ["B", 1, "END"]]))
+    assert (curve["at_risk"], curve["mcf"]) == ([2], [0.5])

@@ -69,9 +69,18 @@ def test_the_last_repair_against_present_values(left, decision):
     lives, retirement, repair, new, interest = case("restoration_lives"), 22_000, 1500, 10_000, math.log(1.3) / 8760
     found = values_of(RESTORATION_DECIDE(lives, retirement - left, 4, retirement, repair, new, 0.3, 8760, ASSIS))
     repairs_at = np.cumsum([4212, 3918, 3609, 3145, 2951, 2704])
-    from_new = (new + repair * np.exp(-interest * repairs_at).sum()) / (1 - math.exp(-interest * retirement))
+    # Each later part is replaced at one of its failures, or at retirement.
+    from_new = min(
+        (new + repair * np.exp(-interest * repairs_at[:done]).sum()) / (1 - math.exp(-interest * end))
+        for done, end in enumerate([*repairs_at, retirement])
+    )
     law, age = stats.weibull_min(2.47, 0, 4760), (1 - 0.9096 * (1 - 0.00242) ** 4) * (retirement - left)
     runs = np.minimum(law.isf(law.sf(age) * (np.arange(20_000) + 0.5) / 20_000) - age, left)
     assert found["saving"] == approx(from_new - (repair + from_new * np.exp(-interest * runs).mean()), rel=5e-3)
     assert found["decision"] == decision
     assert (found["break_even"] < left) == (decision == "repair")
+
+
+def test_a_repair_dearer_than_a_new_part_never_pays():
+    found = values_of(RESTORATION_DECIDE([4212, 3918, 3609], 4200, 0, 20_000, 12_000, 10_000, model=ASSIS))
+    assert (found["decision"], found["ownership_rate"]) == ("replace", approx(10_000 / 4212))

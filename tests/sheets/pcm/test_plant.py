@@ -141,7 +141,7 @@ def test_the_dashboard(plant):
     orders += [{**job, "date": june(27)}, {**job, "date": june(4), "status": "cancelled"}]
     fill(plant, {tables.ORDERS: orders, dashboard.FROM: dt.datetime(2026, 5, 1), tables.LOG_UNTIL: june(30)})
     computed(plant, "dashboard")
-    assert plant.records(dashboard.FIGURES).column("value") == approx(
+    assert list(map(plant.get, dashboard.FIGURES.values())) == approx(
         [2, 58 * 24, 72, 29 * 24, 36, 58 / 61, 320, 2, 1 / 3]
     )
     assert [(row["month"], row["failures"], row["downtime"]) for row in table_rows(plant, dashboard.BY_MONTH)] == [
@@ -241,6 +241,13 @@ def test_a_block_that_names_a_tag_has_its_lives_model():
     example.redraw(rbd.GRID, [[tag]])
     computed(example, "rbd")
     assert table_rows(example, rbd.DIAGRAMS)[0]["mean_life"] == approx(stats.weibull_min(*fitted).mean(), rel=1e-4)
+
+
+def test_a_log_that_stopped_being_kept_is_noticed():
+    example = example_workbook()
+    assert "no record after" not in str(computed(example, "occurrences"))
+    example.put(tables.LOG_UNTIL, dt.datetime(2027, 7, 1))
+    assert "no record after 2026-06" in str(computed(example, "occurrences"))
 
 
 def test_sending_a_tag_to_each_analysis():

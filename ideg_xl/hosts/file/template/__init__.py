@@ -76,7 +76,7 @@ def _caption(table: Table) -> Heading:
 
 
 def _start_page(page: Page, styles: Styles) -> None:
-    guides = (Heading("how_to"), Guide("start", 5), Heading("credits"), Guide("credits", 3), Heading("sheets"))
+    guides = (Heading("how_to"), Guide("start", 6, True), Heading("credits"), Guide("credits", 2), Heading("sheets"))
     page.lay_out((Panel((170, 760), guides),))
     for row, key in enumerate((*SHEETS, "chart_data"), page.next_row):
         title = text(f"sheet.{key}")

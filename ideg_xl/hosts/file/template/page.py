@@ -24,7 +24,7 @@ def _widened(panel: Panel) -> Panel:
     widths = list(panel.widths)
     for table in (block for block in panel.blocks if isinstance(block, Table)):
         for at, key in enumerate(table.keys):
-            widths[at] = max(widths[at], 14 + round(6.6 * len(text(f"column.{key}"))))
+            widths[at] = max(widths[at], 14 + 18 * table.has_filter + round(6.6 * len(text(f"column.{key}"))))
     return replace(panel, widths=tuple(widths))
 
 
@@ -111,7 +111,12 @@ class Page:
                 self.put(line, text(f"{block.group}.{block.key}"), self._styles.get("heading"))
                 height = 1
             elif isinstance(block, Guide):
-                self.put(replace(line, rows=block.lines), text(f"guide.{block.key}"), self._styles.get("guide"))
+                style = (
+                    self._styles.get("plain", font_size=11, text_wrap=True)
+                    if block.is_prominent
+                    else self._styles.get("guide")
+                )
+                self.put(replace(line, rows=block.lines), text(f"guide.{block.key}"), style)
                 height = block.lines
             elif isinstance(block, Field):
                 height = self._field(block, line, panel)
@@ -161,7 +166,8 @@ class Page:
         body = self._bodies[table.name] = self.area(line.row + 1, line.column, table.rows or 1, len(table.columns))
         headers = []
         for at, column in enumerate(table.columns, line.column):
-            is_left = column.kind in ("text", "date", "datetime", "time")
+            # A filter's button covers the right of its header.
+            is_left = table.has_filter or column.kind in ("text", "date", "datetime", "time")
             style = self._styles.get(
                 "header", align="left" if is_left else "right", indent=int(is_left), text_wrap=False
             )
@@ -172,7 +178,7 @@ class Page:
                 self._validate(cells, column.choices, None)
             elif column.kind == "number":
                 self._results.append(cells)
-        options = {"name": table.name, "columns": headers, "style": None, "autofilter": False}
+        options = {"name": table.name, "columns": headers, "style": None, "autofilter": table.has_filter}
         self.native.add_table(line.row - 1, body.column - 1, body.last_row - 1, body.last_column - 1, options)
         return 1 + body.rows
 
