@@ -106,7 +106,7 @@ def to_date(cell: object, day_first: bool | None = None) -> dt.datetime:
 def to_time_of_day(cell: object) -> dt.timedelta:
     if isinstance(cell, dt.time | dt.datetime):
         return dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
-    if isinstance(cell, str) and (clock := re.fullmatch(_CLOCK, cell.strip().lower())):
+    if isinstance(cell, str) and (clock := re.fullmatch(_CLOCK, re.sub(r"^(\d\d?)h$", r"\1h00", cell.strip().lower()))):
         hour, minute, second = _clock(clock.groupdict(""))
         elapsed = dt.timedelta(hours=hour, minutes=minute, seconds=second)
     else:

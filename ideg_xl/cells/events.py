@@ -1,6 +1,7 @@
 """The events of repairable systems, and the cost of each cause of failure."""
 
 import math
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -27,10 +28,26 @@ def event_records(events: Any, source: Source) -> Records:
         if records.others and not {"system", "state"} <= records.cells.keys():
             # One of them may tell the systems apart, or say which rows are not failures.
             raise InputError("events.other_columns", headers=list(records.others)).at(source.name)
-        return records
+        return _as_ages(records)
     if len(grid) == 1 or len(grid[0]) == 1:
-        return read_list(grid, "time", source)
+        return _as_ages(read_list(grid, "time", source))
     return read_records(grid, Columns(("system", "time", "state"), ("cause",)), source, in_order=True)
+
+
+def _as_ages(records: Records) -> Records:
+    """Times between failures would pass for ages out of order, so they are added up, system by system."""
+    header = records.headers.get("time", "")
+    if not Columns(("gap",)).match([header]):
+        return records
+    gaps, ages = records.numbers("time"), defaultdict[str, float](float)
+    with records.locating():
+        refuse(gaps < 0, "time", "record.negative_time")
+    records.cells["time"] = []
+    for system, gap in zip(map(str.casefold, records.texts("system")), gaps.tolist(), strict=True):
+        ages[system] += gap
+        records.cells["time"].append(ages[system])
+    records.notes.append(Message("events.gaps", header=header))
+    return records
 
 
 def read_fleet(records: Records) -> Fleet:

@@ -8,7 +8,7 @@ import numpy as np
 from ideg_xl.cells.numbers import looks_numeric
 from ideg_xl.cells.records import Columns, Records, Source, find_header, read_list, records_under
 from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
-from ideg_xl.cells.words import normalised, recognise, spellings
+from ideg_xl.cells.words import normalised, recognise, spellings, without_unit
 from ideg_xl.engine.life.sample import Flags, LifeSample
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message
@@ -26,10 +26,12 @@ def life_records(data: Any, source: Source, states: Any = None, counts: Any = No
     if header:
         records = records_under(grid, *header, source)
         _account_for_other_columns(records)
-        return records
+        _refuse_numbering_as_counts(records)
+        return _without_bare_total(records) if source.is_file else records
     if len(grid[0]) > 1 and len(grid) > 1:
         _refuse_table_without_header(grid, source)
-    return read_list(grid, "time", source)
+    records = read_list(grid, "time", source)
+    return _without_bare_total(records) if source.is_file else records
 
 
 def life_sample(records: Records) -> LifeSample:
@@ -53,10 +55,12 @@ def failure_flags(records: Records) -> Flags:
     """Blank states are failures, unless other rows are marked as failures: then a blank could mean either."""
     one_is_suspended = says_censored(records.headers.get("state", ""))
 
+    s_is_yes = _s_means_yes(records)
+
     def read(cell: object) -> bool | None:
         if is_blank(cell):
             return None
-        failed = _state(cell, one_is_suspended)
+        failed = _state("yes" if s_is_yes and as_text(cell).casefold() == "s" else cell, one_is_suspended)
         if failed is None:
             raise InputError("life.unknown_state", found=shown(cell))
         return failed
@@ -75,6 +79,17 @@ def failure_flags(records: Records) -> Flags:
     return np.array(flags, dtype=bool)
 
 
+def _s_means_yes(records: Records) -> bool:
+    """Under a header such as "Falhou?", S beside N is "sim". With nothing beside it, it could be either."""
+    header = records.headers.get("state", "")
+    if without_unit(header) not in spellings("header", "did_it_fail"):
+        return False
+    typed = {normalised(cell) for cell in records.texts("state")} - {""}
+    if typed == {"s"}:
+        raise InputError("life.s_or_yes", header=header).at(records.source.name)
+    return typed == {"s", "n"}
+
+
 def _state(cell: object, one_is_suspended: bool = False) -> bool | None:
     typed = as_text(cell)
     if typed.startswith("-"):
@@ -88,7 +103,9 @@ def _state(cell: object, one_is_suspended: bool = False) -> bool | None:
 
 def _holds_states(column: list[Any]) -> bool:
     try:
-        return all(_state(cell) is not None for cell in column if not is_blank(cell))
+        typed = {as_text(cell) for cell in column} - {""}
+        has_state_word = any(len(word) > 3 and recognise(word, "state", ("failed", "suspended")) for word in typed)
+        return all(_state(cell) is not None for cell in typed) or (has_state_word and len(typed) <= 3)
     except InputError:
         return False
 
@@ -100,6 +117,29 @@ def _account_for_other_columns(records: Records) -> None:
             raise InputError("life.unnamed_states", header=header).at(records.source.name)
     if records.others:
         records.notes.append(Message("note.other_columns", headers=list(records.others)))
+
+
+def _refuse_numbering_as_counts(records: Records) -> None:
+    header = records.headers.get("count", "")
+    if normalised(header) in spellings("header", "vague_count") and "count" not in records.source.headers:
+        counts = records.numbers("count", 1.0)
+        # Statisticians do head their counts n, so there only 1, 2, 3 is suspect.
+        is_suspect = (np.diff(counts) == 1).all() if normalised(header) == "n" else len(set(counts)) == counts.size
+        if counts.size > 2 and is_suspect:
+            raise InputError("life.count_or_numbering", header=header).at(records.source.name)
+
+
+def _without_bare_total(records: Records) -> Records:
+    """A last time that is the sum of the others is a total if its row lacks what they all have, and else may be."""
+    times = records.numbers("time")
+    if times.size < 4 or not math.isclose(times[-1], sum(times[:-1].tolist()), rel_tol=1e-9):
+        return records
+    columns, row = [*records.cells.values(), *records.others.values()], records.rows[-1] + 1
+    if any(is_blank(column[-1]) and not any(map(is_blank, column[:-1])) for column in columns):
+        records.notes.append(Message("note.totals", rows=[row]))
+        return records.subset(range(times.size - 1))
+    records.notes.append(Message("note.maybe_total", row=row))
+    return records
 
 
 def _refuse_table_without_header(grid: Grid, source: Source) -> None:

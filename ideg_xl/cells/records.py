@@ -13,6 +13,7 @@ import numpy as np
 
 from ideg_xl.cells.dates import day_comes_first, to_date
 from ideg_xl.cells.numbers import decimal_mark, looks_numeric, to_number
+from ideg_xl.cells.summaries import summary_rows
 from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
 from ideg_xl.cells.words import is_named, normalised, spellings, without_unit
 from ideg_xl.engine.numerics import Floats
@@ -139,7 +140,10 @@ class Records:
 
     def subset(self, indexes: Sequence[int]) -> "Records":
         cells = {key: [column[index] for index in indexes] for key, column in self.cells.items()}
-        return replace(self, cells=cells, rows=[self.rows[index] for index in indexes], notes=list(self.notes))
+        others = {header: [column[index] for index in indexes] for header, column in self.others.items()}
+        return replace(
+            self, cells=cells, others=others, rows=[self.rows[index] for index in indexes], notes=list(self.notes)
+        )
 
     def split(self, key: str) -> dict[str, "Records"]:
         """By the name in a column, in any letter case. Either every record has one, or none."""
@@ -286,7 +290,7 @@ def records_under(grid: Grid, header: int, positions: dict[str, int], source: So
         if beside := [index + 1 for index in sorted(unused) if source.is_file and not all(map(is_blank, grid[index]))]:
             notes.append(Message("note.empty_rows", rows=listed(beside)))
         rows = [index for index in rows if index not in unused]
-        if source.is_file and (totals := {index for index in rows if _is_total(grid[index])}):
+        if source.is_file and (totals := summary_rows(grid, rows, ours)):
             notes.append(Message("note.totals", rows=sorted(index + 1 for index in totals)))
             rows = [index for index in rows if index not in totals]
         body = [grid[index] for index in rows]
@@ -341,8 +345,3 @@ def read_list(value: Any, key: str, source: Source, **beside: Any) -> Records:
 
 def _place_in_block(source: Source, width: int) -> Callable[[int], Message]:
     return lambda index: source.place(*divmod(index, width), wide=width > 1)
-
-
-def _is_total(row: Sequence[Any]) -> bool:
-    first = next(cell for cell in row if not is_blank(cell))
-    return isinstance(first, str) and first[:1].isalpha() and without_unit(first) in spellings("header", "total")

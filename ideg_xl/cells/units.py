@@ -3,6 +3,7 @@
 import datetime as dt
 
 from ideg_xl.cells.words import choose, normalised, recognise
+from ideg_xl.messages import text
 
 HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 720.0, "years": 8760.0}
 
@@ -18,5 +19,10 @@ def required_time_unit(cell: object) -> dt.timedelta:
 
 
 def unit_in(header: str) -> str:
-    """The unit that a header such as "TBF (days)" names, if any."""
-    return next((word for word in reversed(normalised(header).split()) if time_unit(word)), "")
+    """The unit that a header such as "TBF (days)" names, if any, as a label in the language in use."""
+    for word in reversed(normalised(header).split()):
+        if key := recognise(word, "time_unit", HOURS_IN):
+            return "h" if key == "hours" else text(f"time_unit.{key}")
+        if key := recognise(word, "usage_unit", ("km", "miles", "cycles")):
+            return "km" if key == "km" else word
+    return ""

@@ -65,3 +65,12 @@ def choose(cell: object, group: str, keys: Iterable[str]) -> str:
 
 def yes_or_no(cell: object) -> bool:
     return choose(cell, "answer", ("yes", "no")) == "yes"
+
+
+def mentioned(text: str, group: str, keys: Iterable[str]) -> str | None:
+    """Also from a phrase, such as "urgent corrective", that names one key and denies nothing."""
+    if key := recognise(text, group, keys):
+        return key
+    words = set(normalised(text).split())
+    named = [key for key in keys if words & spellings(group, key)]
+    return named[0] if len(named) == 1 and not words & spellings("answer", "denial") else None

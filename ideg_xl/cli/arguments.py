@@ -64,7 +64,7 @@ def parser() -> argparse.ArgumentParser:
 
     fit = _Command(commands, "fit", analyses.fit).reading_a_file().flag("--json")
     fit.add("--distribution", choices=DISTRIBUTIONS, default="weibull").add("--method", choices=METHODS, default="mle")
-    fit.add("--confidence", default="0.9").add("--bounds", choices=BOUND_METHODS, default="fisher")
+    fit.add("--confidence", default="0.9").add("--bounds", choices=BOUND_METHODS, default="lr")
     fit.add("--shape", type=float)
 
     ageing = _Command(commands, "ageing", analyses.ageing).reading_a_file().flag("--json").flag("--calendar")

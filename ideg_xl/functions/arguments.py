@@ -30,6 +30,8 @@ EXAMPLE_MODEL = "Weibull(shape=3.66, scale=384.647)"
 def for_each(cells: Any, name: str, compute: Callable[[Floats], Floats], below: float = np.inf) -> Any:
     """A result for each number of a range, in the range's shape. A blank cell stays blank."""
     grid = as_grid(cells)
+    if name == "percent":
+        grid = [[cell.strip().removesuffix("%") if isinstance(cell, str) else cell for cell in row] for row in grid]
     records = read_list(grid, "value", Source(name))
     if not records:
         raise InputError("cell.empty").at(name)

@@ -7,7 +7,14 @@ from typing import Annotated, Any
 from ideg_xl.cells.conventions import conventions
 from ideg_xl.cells.dates import to_date, to_serial
 from ideg_xl.cells.model_text import model_text
-from ideg_xl.cells.pcm.occurrences import EQUIPMENT_COLUMNS, OCCURRENCE_COLUMNS, end_of_day, hours_of, read_tag
+from ideg_xl.cells.pcm.occurrences import (
+    EQUIPMENT_COLUMNS,
+    OCCURRENCE_COLUMNS,
+    end_of_day,
+    hours_of,
+    read_tag,
+    without_cancelled,
+)
 from ideg_xl.cells.pcm.periods import read_period
 from ideg_xl.cells.pcm.plant import Equipment, Plant, life_rows
 from ideg_xl.cells.pcm.review import review_plant
@@ -46,7 +53,7 @@ _EQUIPMENT = [["tag", "in_service"], ["P1", "2024-01-01"]]
 
 def _plant(occurrences: Any, equipment: Any, starts: dt.datetime | None, until: dt.datetime | None) -> Plant:
     listed = None if equipment is None else Equipment(read_records(equipment, _LISTED, Source("equipment")))
-    records = read_records(occurrences, OCCURRENCE_COLUMNS, Source("occurrences"))
+    records = without_cancelled(read_records(occurrences, OCCURRENCE_COLUMNS, Source("occurrences")))
     if records.others:
         records.notes.append(Message("note.other_columns", headers=list(records.others)))
     return Plant(listed, records, starts, end_of_day(until) if until else dt.datetime.now())

@@ -184,7 +184,8 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
 
 def add_fleet(workbook: Workbook, name: str, rows: Sequence[Row], unit: str) -> list[Message]:
     said = [Message("data_sets.taken", records=len(rows), name=FLEETS.add(workbook, name, rows))]
-    if unit and time_unit(unit) != time_unit(old := workbook.get(UNIT)):
+    old = workbook.get(UNIT)
+    if unit and (time_unit(unit) or unit) != (time_unit(old) or old):
         workbook.put(UNIT, unit)
         said.append(Message("data_sets.unit_changed", old=old, new=unit))
     return said

@@ -41,3 +41,8 @@ def test_a_bad_diagram_names_the_cell(grid, message):
 def test_the_echo():
     grid = [["A", "B", ".", "A", None, "C"], [None], ["c", "───", "─┘", "B"], [None, None, None, "2OO2"]]
     assert RBD_STRUCTURE(grid, BLOCK_ROWS) == "series(parallel(series(A, B), C), series(A, B), C)"
+
+
+@pytest.mark.parametrize("marker", ["2 de 3", "2 out of 3"])
+def test_a_vote_in_words(marker):
+    assert RBD_RELIABILITY([[0.9], [0.9], [0.9], [marker]], 1) == pytest.approx(3 * 0.81 * 0.1 + 0.729)

@@ -59,6 +59,11 @@ TEXTS = {
     "titles, blanks and a total": "Relatório de falhas;\nEmitido em 03/04/2024;\n;\n"
     + PORTUGUESE
     + ";\nTotal;27.946,50\n",
+    "a summary at the foot": lines("Peça;Horas;Estado", lambda t, s: f"P{t};{brazilian(t)};{s}")
+    + "Total de horas;27.946,50;\nMédia;4.657,75;\nEmitido pelo sistema em abril;;\n",
+    "an unlabelled total": lines("time,state", lambda t, s: f"{t},{s}") + "27946.5,\n",
+    "sim and não": lines("Horas;Falhou?", lambda t, s: f"{brazilian(t)};{'S' if s == 'F' else 'N'}"),
+    "shop-floor words": lines("Horas;Resultado", lambda t, s: f"{brazilian(t)};{'Quebrou' if s == 'F' else 'Rodando'}"),
     "declared delimiter": "sep=;\n" + PORTUGUESE,
     **{encoding: PORTUGUESE.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
 }
@@ -68,6 +73,34 @@ TEXTS = {
 def test_text_files(read, form):
     found = read("fit", TEXTS[form])
     assert [found["shape"], found["scale"]] == clean_fit()
+
+
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [
+        ("Número;Horas\n1;1200\n2;2300\n3;3100", "--column count="),
+        ("Horas;Falhou?\n1200;S\n2300;\n3100;S", "suspended or sim"),
+        ("Horas;Fim do ensaio\n1200;Quebrou\n2300;Inteira\n3100;Quebrou", "looks like failure states"),
+    ],
+)
+def test_a_column_that_could_mean_two_things_is_refused(read, content, remedy):
+    assert remedy in read("fit", content)
+
+
+def test_rows_that_only_look_like_a_summary_are_kept(read):
+    assert read("fit", "n,time\n3,10\n5,20\n8,40")["failures"] == 16
+    assert read("fit", "Carga;Horas\nMédia;10\nAlta;5\nMédia;12")["failures"] == 3
+    found = read("fit", "time\n100\n200\n300\n600")
+    assert (found["failures"], "If it is a total" in " ".join(found["warnings"])) == (4, True)
+
+
+@pytest.mark.parametrize(("header", "unit"), [("Tempo (dias)", "days"), ("Km", "km"), ("Horas", "h")])
+def test_an_import_takes_its_unit_from_the_header(tmp_path, capsys, header, unit):
+    book, data = tmp_path / "book.xlsx", tmp_path / "lives.csv"
+    book.write_bytes(template_bytes())
+    data.write_text(f"{header}\n120\n310\n280")
+    assert main(["import", str(book), str(data), "--into", "lda"]) == 0
+    assert f" {unit}; 10% fail" in capsys.readouterr().out
 
 
 def spreadsheet(rows, number_format="General", from_1904=False):

@@ -34,3 +34,7 @@ def test_a_mission_from_an_age():
 def test_refusals(call, kind, message):
     with pytest.raises(kind, match=message):
         call()
+
+
+def test_a_percentage_typed_with_its_sign():
+    assert LIFE_BX("Exponential(mean=100)", "10%") == approx(-100 * math.log(0.9))

@@ -211,3 +211,39 @@ def test_the_review_counts_age_from_when_the_asset_was_last_new():
 def test_a_failure_on_the_first_day_does_not_hide_wear_out():
     gaps = np.random.default_rng(0).uniform(900, 1100, 36).tolist()
     assert reviewed([0, *gaps], costs=(1000, 9000))["verdict"] == "wear_out"
+
+
+def test_a_shift_log_has_one_date_and_two_times():
+    log = [["Tag", "Data", "Hora início", "Hora fim"], ["P1", on(5), "14h", "15:30"], ["P1", on(9), "23:00", "01:00"]]
+    assert values_of(PCM_KPI(log, on(1), on(30)))["downtime"] == approx(1.5 + 2)
+
+
+def test_an_export_of_orders_holds_more_than_failures():
+    log = [
+        ["Tag", "Data", "Duração", "Tipo de OS", "Status"],
+        ["P1", on(5), 2, "Corretiva emergencial", "Encerrada"],
+        ["P1", on(9), 3, "Manutenção preventiva", "Encerrada"],
+        ["P1", on(12), 7, "Corretiva", "Cancelada"],
+    ]
+    report = PCM_KPI(log, on(1), on(30))
+    assert [values_of(report)[key] for key in ("failures", "downtime")] == [1, 5]
+    assert "cancelled: row 4" in warnings_of(report)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "message"),
+    [
+        ("Classe", "Preventiva", "seems to mark planned work"),
+        ("Tipo", "Elétrica", "--column planned="),
+        ("Tipo", "Parada não programada", "--column planned="),
+        ("Ação", "Troca de óleo", "--column work="),
+        ("Retorno", on(5), "no time"),
+    ],
+)
+def test_a_column_that_is_not_understood_names_its_remedy(header, cell, message):
+    with pytest.raises(InputError, match=message):
+        PCM_KPI([["Tag", "Data", header], ["P1", on(5, 14), cell]], on(1), on(30))
+
+
+def test_dates_with_no_times_hide_the_downtime():
+    assert "too high" in warnings_of(PCM_KPI([LOG_HEADER[:3], ["P1", on(5), on(5)]], on(1), on(30)))

@@ -86,6 +86,9 @@ class Plant:
         with occurrences.locating():
             self.log = Log(typed, equipment.in_service, equipment.retired, hours_of(starts), hours_of(until))
 
+        has_ends = occurrences.cells.keys() & {"restored_at", "restored_time", "downtime"}
+        if has_ends and (instant := int((typed.end == typed.start).sum())) > typed.start.size / 4:
+            occurrences.notes.append(Message("log.instant", records=instant))
         self.warnings = list(occurrences.notes)
         if late := int((typed.start > self.log.until).sum()):
             self.warnings.append(Message("log.after_until", records=late, date=moment_text(until)))

@@ -9,7 +9,9 @@ from ideg_xl.cells.words import recognise
 from ideg_xl.engine.rbd.structure import LoadSharing, Node, Standby, Vote
 from ideg_xl.errors import InputError
 
-_MARKER = re.compile(r"(?:(\d{1,4}) ?oo ?(\d{1,4}))?[ ,]*([^\W\d][^()]{0,30})?(?:\(([^()]{0,100})\))?", re.I)
+_MARKER = re.compile(
+    r"(?:(\d{1,4}) ?(?:oo|out of|of|de) ?(\d{1,4}))?[ ,]*([^\W\d][^()]{0,30})?(?:\(([^()]{0,100})\))?", re.I
+)
 MOST_IN_A_STAGE = 12
 # Each kind's settings, in order, with their greatest values.
 _SETTINGS = {

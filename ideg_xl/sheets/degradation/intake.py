@@ -44,7 +44,7 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
         else:
             cells = {"lot_age" if lot_size else "gap": records.numbers("time" if lot_size else "gap").tolist()}
         rows = rows_from(cells)
-        settings = {"lot_size": lot_size, "unit": unit_in(records.headers.get("gap", ""))}
+        settings = {"lot_size": lot_size, "unit": unit_in(records.headers.get("time" if lot_size else "gap", ""))}
         said.append(
             Message(
                 "data_sets.taken", records=len(rows), name=add_history(workbook, asset or source.name, rows, settings)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ideg_xl.cells.life_data import failure_flags, life_records, life_sample
 from ideg_xl.cells.model_text import model_text
 from ideg_xl.cells.records import Source
+from ideg_xl.cells.units import unit_in
 from ideg_xl.cells.values import Grid
 from ideg_xl.errors import NoEstimateError
 from ideg_xl.messages import Message, moment_text, text
@@ -55,7 +56,10 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
     columns |= {"state": ["F" if flag else "S" for flag in failed], "note": records.column("note")}
     rows = rows_from(columns)
     notes = {str(note): note for note in records.notes}.values()
-    return [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, source.name)]
+    said = [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, source.name)]
+    if unit := unit_in(records.headers.get("time", "")):
+        workbook.put(layout.UNIT, unit)
+    return said
 
 
 def replace_data(workbook: Workbook, rows: Sequence[Row], name: str) -> list[Message]:

@@ -19,17 +19,23 @@ def merge_rows(
     known: Sequence[Row],
     rows: Sequence[Row],
     identity: Callable[[Row], Hashable],
+    told_apart_by: str = "",
 ) -> list[Message]:
-    """`known` is `records` as typed values. A row that is already there only fills that row's empty cells."""
+    """`known` is `records` as typed values. A row that is already there only fills that row's empty cells.
+
+    Rows of one identity are still different rows if both fill the column `told_apart_by`, and differently.
+    """
     waiting: dict[Hashable, deque[int]] = defaultdict(deque)
     for index, row in enumerate(known):
         waiting[identity(row)].append(index)
     new, filled, differing = [], {}, []
     for row in rows:
-        if not (matches := waiting.get(identity(row))):
+        mark, matches = row.get(told_apart_by), waiting.get(identity(row), deque())
+        index = next((at for at in matches if not mark or known[at].get(told_apart_by) in (mark, "", None)), -1)
+        if index < 0:
             new.append(row)
             continue
-        index = matches.popleft()
+        matches.remove(index)
         stated = {key: value for key, value in row.items() if not _is_missing(value)}
         if blanks := {key: value for key, value in stated.items() if _is_missing(known[index].get(key))}:
             filled[index] = blanks

@@ -4,7 +4,14 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ideg_xl.cells.pcm.occurrences import OCCURRENCE_COLUMNS, hours_of, moment_at, occurrence_columns, read_tag
+from ideg_xl.cells.pcm.occurrences import (
+    OCCURRENCE_COLUMNS,
+    hours_of,
+    moment_at,
+    occurrence_columns,
+    read_tag,
+    without_cancelled,
+)
 from ideg_xl.cells.pcm.plant import Plant, life_rows, unknown_starts
 from ideg_xl.cells.records import Records, Source, read_records
 from ideg_xl.cells.values import Grid
@@ -105,13 +112,14 @@ def _identity(row: Row) -> Hashable:
 
 
 def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
-    incoming, records = read_records(grid, OCCURRENCE_COLUMNS, source), workbook.records(tables.OCCURRENCES)
+    incoming = without_cancelled(read_records(grid, OCCURRENCE_COLUMNS, source))
+    records = workbook.records(tables.OCCURRENCES)
     rows, known = _typed_rows(incoming), _typed_rows(records)
     registered = set(map(str.casefold, workbook.records(tables.EQUIPMENT).texts("tag")))
     new_tags = list(
         {row["tag"].casefold(): row["tag"] for row in rows if row["tag"].casefold() not in registered}.values()
     )
-    said = merge_rows(workbook, tables.OCCURRENCES, records, known, rows, _identity)
+    said = merge_rows(workbook, tables.OCCURRENCES, records, known, rows, _identity, told_apart_by="order")
     if new_tags:
         workbook.append(tables.EQUIPMENT, [{"tag": tag} for tag in new_tags])
         said.append(Message("import.new_tags", tags=listed(new_tags, 200)))

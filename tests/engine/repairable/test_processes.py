@@ -168,3 +168,8 @@ def test_the_last_system_left_gets_poisson_errors():
 def test_rounding_does_not_end_a_spell_before_a_tied_failure():
     curve = columns_of(REPAIR_MCF([HEADER, ["A", 0.1, "PM"], ["A", 0.3, "END"], ["B", 0.2, "F"], ["B", 1, "END"]]))
     assert (curve["at_risk"], curve["mcf"]) == ([2], [0.5])
+
+
+def test_times_between_failures_are_added_up_by_system():
+    gaps = [["system", "TBF (h)", "state"], ["A", 50, "F"], ["B", 40, "F"], ["A", 20, "F"], ["A", 5, "END"]]
+    assert REPAIR_MCF(gaps) == REPAIR_MCF([HEADER, ["A", 50, "F"], ["A", 70, "F"], ["A", 75, "END"], ["B", 40, "F"]])

@@ -263,3 +263,9 @@ def test_sending_a_tag_to_each_analysis():
         failures,
     )
     assert list(repairable.FLEETS.read(example)) == ["Switches (simulated)", tag]
+
+
+def test_another_order_on_the_same_day_is_another_occurrence(plant):
+    for order in ("OS 1", "OS 2", "OS 1", "OS 2"):
+        imported(plant, "occurrences", [["Tag", "Data", "OS"], ["P1", june(15), order]])
+    assert column(plant, tables.OCCURRENCES, "order") == ["OS 1", "OS 2"]
