@@ -40,7 +40,7 @@ def windows_udfs():
         setattr(stubs[parent], child, stubs[name])
     for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
         setattr(stubs["win32com.client"], name, type(name, (), {}))
-    stubs["pywintypes"].configure_mock(TimeType=dt.datetime, com_error=ComError)
+    stubs["pywintypes"].configure_mock(TimeType=dt.datetime, com_error=ComError, error=OSError)
     stubs["win32com.server.util"].unwrap.side_effect = ValueError
     stubs["win32timezone"].TimeZoneInfo.utc.return_value = dt.UTC
     stubs["win32process"].GetWindowThreadProcessId.return_value = (0, 1)
