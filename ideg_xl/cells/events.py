@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -11,7 +12,7 @@ from ideg_xl.cells.values import as_grid
 from ideg_xl.cells.words import choose
 from ideg_xl.engine.life.sample import refuse
 from ideg_xl.engine.repairable.fleet import END, FAILURE, OVERHAUL, Fleet
-from ideg_xl.engine.repairable.trend import TREND_TESTS, leading_test
+from ideg_xl.engine.repairable.trend import Trend, leading_test
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, number
 
@@ -86,14 +87,14 @@ def costed_causes(
     return causes, dict(listed.values())
 
 
-def trend_sentence(fleet: Fleet, confidence: float) -> tuple[str, Message]:
+def trend_sentence(fleet: Fleet, trends: Mapping[str, Trend], confidence: float) -> tuple[str, Message]:
     """The verdict, and its sentence."""
-    test = leading_test(fleet, confidence)
-    trend = TREND_TESTS[test](fleet)
+    test = leading_test(fleet, trends, confidence)
+    trend = trends[test]
     verdict = trend.verdict(confidence)
     if math.isnan(trend.p_value):
         return verdict, Message("trend.untestable")
-    is_disputed = verdict == "no evidence" and TREND_TESTS["laplace"](fleet).verdict(confidence) == "degrading"
+    is_disputed = verdict == "no evidence" and trends["laplace"].verdict(confidence) == "degrading"
     key = "disputed" if is_disputed else verdict.replace(" ", "_")
     return verdict, Message(f"trend.{key}", test=Message(f"test.{test}"), p=p_value_text(trend.p_value))
 

@@ -18,7 +18,7 @@ from ideg_xl.engine.repairable.kijima import fit_kijima
 from ideg_xl.engine.repairable.mcf import mean_cumulative
 from ideg_xl.engine.repairable.power_law import PowerLaw
 from ideg_xl.engine.repairable.restoration import equivalent_age
-from ideg_xl.engine.repairable.trend import TREND_TESTS
+from ideg_xl.engine.repairable.trend import trend_tests
 from ideg_xl.errors import InputError, NoEstimateError
 from ideg_xl.functions.arguments import Events, LifeModel
 from ideg_xl.functions.registry import Argument, Confidence, Example, choice, number, whole, worksheet_function
@@ -56,11 +56,11 @@ def TREND_TEST(events: Events, confidence: Confidence = 0.95) -> Grid:
     fleet, report = _fleet(events), Report()
     if fleet.failures < 2:
         raise NoEstimateError("events.too_few", failures=fleet.failures, needed=2)
-    for key, test in TREND_TESTS.items():
-        trend = test(fleet)
+    trends = trend_tests(fleet)
+    for key, trend in trends.items():
         report.add(key, trend.statistic)
         report.add(f"{key}_p", trend.p_value)
-    report.add("verdict", *trend_sentence(fleet, confidence))
+    report.add("verdict", *trend_sentence(fleet, trends, confidence))
     return report.rows()
 
 

@@ -28,7 +28,7 @@ from ideg_xl.engine.life.models import Weibull
 from ideg_xl.engine.policies.overhaul import FittedOverhaul, fit_overhaul
 from ideg_xl.engine.repairable.mcf import mean_cumulative
 from ideg_xl.engine.repairable.power_law import PowerLaw
-from ideg_xl.engine.repairable.trend import TREND_TESTS
+from ideg_xl.engine.repairable.trend import trend_tests
 from ideg_xl.messages import Message, percent, text
 from ideg_xl.sheets.curves import POINTS, cost_series, estimate_row, estimates_table
 from ideg_xl.sheets.data_sets import DataSets
@@ -94,7 +94,7 @@ def compute(workbook: Workbook) -> Results | None:
     law, curve = PowerLaw.fit(fleet), mean_cumulative(fleet)
     ahead = workbook.positive(AHEAD, required=False) or float(f"{fleet.length.max() / 10:.1g}")
     figures = law.figures(confidence) | {"failures_ahead": law.failures_ahead(ahead, confidence)}
-    trends = {key: test(fleet) for key, test in TREND_TESTS.items()}
+    trends = trend_tests(fleet)
     drawn = np.c_[curve.time, curve.mean, *curve.bounds(confidence), law.model.cumulative_hazard(curve.time)]
     values: dict[Field | Table, Any] = {
         FLEET_NAMES: zip(fleets),
@@ -108,7 +108,7 @@ def compute(workbook: Workbook) -> Results | None:
         MCF: drawn[:: 1 + len(drawn) // 2000].tolist(),
     }
     values[KIJIMA], values[REPAIRS] = kijima_rows(fleet, confidence)
-    verdict, trend = trend_sentence(fleet, confidence)
+    verdict, trend = trend_sentence(fleet, trends, confidence)
     warnings = [
         *records.notes,
         *([Message("warning.few_failures", failures=fleet.failures)] if fleet.failures < FEW_FAILURES else []),

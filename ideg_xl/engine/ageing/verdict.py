@@ -57,8 +57,10 @@ def change_test(exposures: Floats, shuffles: int = 4000, enough: int = 200, is_l
     generator, shuffled = seeded(0), np.empty(0)
     while (matches := int((shuffled >= observed - 1e-9).sum())) < enough and shuffled.size < shuffles:
         batch = min(max(shuffled.size, 3 * enough), shuffles - shuffled.size, max(_CELLS_AT_ONCE // gaps.size, 1))
-        orders = np.tile(gaps, (batch, 1))
-        orders = generator.exponential(size=orders.shape) if is_lot else generator.permuted(orders, axis=1)
+        if is_lot:
+            orders = generator.exponential(size=(batch, gaps.size))
+        else:
+            orders = generator.permuted(np.tile(gaps, (batch, 1)), axis=1)
         shuffled = np.append(shuffled, statistics(orders)[0])
     p_value = (matches + 1) / (shuffled.size + 1)
     if matches == 0:

@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Self
@@ -89,10 +90,12 @@ def mann(fleet: Fleet) -> Trend:
     return replace(trend, p_value=min(1.0, 2 * float(chances[: int(min(shorter, pairs - shorter)) + 1].sum())))
 
 
-TREND_TESTS = {"laplace": laplace, "lewis_robinson": lewis_robinson, "mann": mann, "mil_hdbk_189": mil_hdbk_189}
+def trend_tests(fleet: Fleet) -> dict[str, Trend]:
+    tests = {"laplace": laplace, "lewis_robinson": lewis_robinson, "mann": mann, "mil_hdbk_189": mil_hdbk_189}
+    return {key: test(fleet) for key, test in tests.items()}
 
 
-def leading_test(fleet: Fleet, confidence: float) -> str:
+def leading_test(fleet: Fleet, trends: Mapping[str, Trend], confidence: float) -> str:
     """The test that the verdict follows.
 
     Lewis-Robinson allows for irregular gaps. But it sees neither failure-free time nor spells with one failure,
@@ -103,5 +106,5 @@ def leading_test(fleet: Fleet, confidence: float) -> str:
     covered = fleet.age[fleet.is_last][complete].sum() / fleet.length.sum()
     if covered <= 0.8 or fleet.failures < 6:
         return "laplace"
-    by_gaps, by_ranks, by_ages = (test(fleet).verdict(confidence) for test in (lewis_robinson, mann, laplace))
+    by_gaps, by_ranks, by_ages = (trends[key].verdict(confidence) for key in ("lewis_robinson", "mann", "laplace"))
     return "mann" if by_gaps == "no evidence" != by_ranks == by_ages else "lewis_robinson"

@@ -58,10 +58,12 @@ def update(workbook: Workbook) -> list[Message]:
 
     periodic = [index for index, order in enumerate(orders) if _starts_a_task(order)]
     in_use = [*(task.number for task in tasks), *(order.task for order in orders)]
+    planned = []
     for index, number in zip(periodic, take_numbers(workbook, LAST_TASK, in_use, len(periodic)), strict=True):
         changes[index]["task"] = number
         # The order itself is the task's work up to its date.
-        workbook.append(tables.TASKS, [{**orders[index].row, "task": number, "generated": orders[index].row["date"]}])
+        planned.append({**orders[index].row, "task": number, "generated": orders[index].row["date"]})
+    workbook.append(tables.TASKS, planned)
 
     stops = {
         (tag.casefold(), round(hours_of(moment) * 60))

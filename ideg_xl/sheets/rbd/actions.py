@@ -54,7 +54,9 @@ def connect(workbook: Workbook) -> list[Message]:
     for drawing in sheet.drawings:
         wires |= wires_of(drawing, sheet.area.columns)
     workbook.draw(layout.GRID, wires)
-    echo = sheet.diagrams.whole_echo(sheet.structure(layout.CHOSEN))
+    # Each block that names a tag needs the plant's log.
+    with workbook.unchanging():
+        echo = sheet.diagrams.whole_echo(sheet.structure(layout.CHOSEN))
     return [Message("rbd.understood", structure=echo)]
 
 
