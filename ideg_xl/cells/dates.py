@@ -40,6 +40,10 @@ def to_serial(date: dt.datetime, from_1904: bool) -> float:
     return (date - _EPOCHS[from_1904]) / dt.timedelta(days=1)
 
 
+def midnight(day: dt.date) -> dt.datetime:
+    return dt.datetime.combine(day, dt.time())
+
+
 @cache
 def format_kind(number_format: str) -> str | None:
     """What a cell format makes of a number: a "date", a "duration" or neither."""

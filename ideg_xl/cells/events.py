@@ -10,6 +10,7 @@ from ideg_xl.cells.life_data import says_censored
 from ideg_xl.cells.records import Columns, Records, Source, read_list, read_records, records_under
 from ideg_xl.cells.values import as_grid
 from ideg_xl.cells.words import choose
+from ideg_xl.engine.life.analysis import FEW_FAILURES
 from ideg_xl.engine.life.sample import refuse
 from ideg_xl.engine.repairable.fleet import END, FAILURE, OVERHAUL, Fleet
 from ideg_xl.engine.repairable.trend import Trend, leading_test
@@ -51,12 +52,17 @@ def _as_ages(records: Records) -> Records:
     return records
 
 
+def event_states(records: Records) -> list[str]:
+    if not records.has("state"):
+        return ["F"] * len(records)
+    return records.each("state", cache(lambda cell: choose(cell, "event", EVENT_STATES)))
+
+
 def read_fleet(records: Records) -> Fleet:
     if says_censored(records.headers.get("state", "")):
         raise InputError("events.censored_header").at(records.source.name)
     systems = [name.casefold() for name in records.texts("system", required=records.has("system"))]
-    read_state = cache(lambda cell: EVENT_STATES[choose(cell, "event", EVENT_STATES)])
-    states = records.each("state", read_state) if records.has("state") else [FAILURE] * len(records)
+    states = [EVENT_STATES[state] for state in event_states(records)]
     with records.locating():
         return Fleet.build(systems, records.numbers("time"), states)
 
@@ -67,9 +73,7 @@ def costed_causes(
     """Each failure's cause, and each cause's cost. `any_other` is the cost of a cause that is not listed."""
     listed: dict[str, tuple[str, float]] = {}
     if costs:
-        amounts = costs.numbers("cost")
-        with costs.locating():
-            refuse((amounts < 0) | (amounts > 1e100), "cost", "cell.negative")
+        amounts = costs.costs("cost", default=None)
         for index, name in enumerate(costs.texts("cause")):
             if name.casefold() in listed:
                 raise InputError("overhaul.cause_twice", name=name).at(costs.place(index, "cause"))
@@ -97,6 +101,10 @@ def trend_sentence(fleet: Fleet, trends: Mapping[str, Trend], confidence: float)
     is_disputed = verdict == "no evidence" and trends["laplace"].verdict(confidence) == "degrading"
     key = "disputed" if is_disputed else verdict.replace(" ", "_")
     return verdict, Message(f"trend.{key}", test=Message(f"test.{test}"), p=p_value_text(trend.p_value))
+
+
+def few_failures(fleet: Fleet) -> list[Message]:
+    return [Message("warning.few_failures", failures=fleet.failures)] if fleet.failures < FEW_FAILURES else []
 
 
 def p_value_text(p_value: float) -> str:

@@ -66,7 +66,7 @@ def history_records(value: Any, source: Source, lot_size: int | None = None) -> 
     filled = [at for at, column in enumerate(zip(*grid, strict=True)) if not all(map(is_blank, column))] or [0]
     if header := history_header(grid, source):
         records = records_under(grid, *header, source)
-        records.notes += [Message("note.other_columns", headers=list(records.others))] if records.others else []
+        records.notes += records.unused_notes()
     elif len(filled) > 2:
         raise InputError("ageing.no_header").at(source.name)
     elif len(filled) == 2 or any(looks_like_date(row[filled[0]]) for row in grid):

@@ -22,15 +22,14 @@ def life_records(data: Any, source: Source, states: Any = None, counts: Any = No
         if len(grid[0]) > 1 and find_header(grid, LIFE_COLUMNS, source) and len(grid) > 1:
             raise InputError("life.table_and_states")
         return read_list(grid, "time", source, state=("states", states), count=("counts", counts))
-    header = find_header(grid, LIFE_COLUMNS, source)
-    if header:
+    if header := find_header(grid, LIFE_COLUMNS, source):
         records = records_under(grid, *header, source)
         _account_for_other_columns(records)
         _refuse_numbering_as_counts(records)
-        return _without_bare_total(records) if source.is_file else records
-    if len(grid[0]) > 1 and len(grid) > 1:
-        _refuse_table_without_header(grid, source)
-    records = read_list(grid, "time", source)
+    else:
+        if len(grid[0]) > 1 and len(grid) > 1:
+            _refuse_table_without_header(grid, source)
+        records = read_list(grid, "time", source)
     return _without_bare_total(records) if source.is_file else records
 
 
@@ -115,8 +114,7 @@ def _account_for_other_columns(records: Records) -> None:
     for header, column in records.others.items():
         if "state" not in records.cells and _holds_states(column):
             raise InputError("life.unnamed_states", header=header).at(records.source.name)
-    if records.others:
-        records.notes.append(Message("note.other_columns", headers=list(records.others)))
+    records.notes += records.unused_notes()
 
 
 def _refuse_numbering_as_counts(records: Records) -> None:

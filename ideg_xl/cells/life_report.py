@@ -84,5 +84,5 @@ def rank_verdict(entry: Ranked, ranking: Ranking) -> str:
     return "close" if len(ranking.leaders) > 1 else "best"
 
 
-def fisher_note(confidence: float) -> Message:
-    return Message("life.bounds_note", level=percent(confidence, 6), method=Message("bounds.fisher"))
+def method_note(method: str, confidence: float) -> Message:
+    return Message("life.bounds_note", level=percent(confidence, 6), method=Message(f"bounds.{method}"))

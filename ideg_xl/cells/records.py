@@ -16,6 +16,7 @@ from ideg_xl.cells.numbers import decimal_mark, looks_numeric, to_number
 from ideg_xl.cells.summaries import summary_rows
 from ideg_xl.cells.values import Grid, as_grid, as_text, is_blank, shown
 from ideg_xl.cells.words import is_named, normalised, spellings, without_unit
+from ideg_xl.engine.life.sample import refuse
 from ideg_xl.engine.numerics import Floats
 from ideg_xl.errors import IdegError, InputError, RecordError
 from ideg_xl.messages import Message, listed
@@ -194,9 +195,11 @@ class Records:
         """For a long column that holds few different cells."""
         return self.each(key, lru_cache(None, typed=True)(read))
 
+    def unused_notes(self) -> list[Message]:
+        return [Message("note.other_columns", headers=list(self.others))] if self.others else []
+
     def all_notes(self) -> list[Message]:
-        unused = [Message("note.other_columns", headers=list(self.others))] if self.others else []
-        return list({str(note): note for note in [*self.notes, *unused]}.values())
+        return list({str(note): note for note in [*self.notes, *self.unused_notes()]}.values())
 
     def optional(self, key: str, read: Callable[[Any], T]) -> list[T | None]:
         return self.each(key, lambda cell: None if is_blank(cell) else read(cell))
@@ -234,6 +237,12 @@ class Records:
         if dt.timedelta in kinds or any(isinstance(cell, str) and ":" in cell for cell in cells):
             self.notes.append(Message("note.durations", column=self.headers.get(key, key)))
         return np.array(self.each(key, self.number_reader(key, default)), dtype=float)
+
+    def costs(self, key: str, default: float | None = math.nan) -> Floats:
+        costs = self.numbers(key, default)
+        with self.locating():
+            refuse((costs < 0) | (costs > 1e100), key, "cell.negative")
+        return costs
 
     def date_reader(self, *keys: str) -> Callable[[Any], dt.datetime]:
         """Columns of dates share one order of day and month, so any of them can prove it."""

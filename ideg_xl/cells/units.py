@@ -14,6 +14,11 @@ def time_unit(label: str) -> dt.timedelta | None:
     return dt.timedelta(hours=HOURS_IN[key]) if key else None
 
 
+def is_same_unit(one: str, other: str) -> bool:
+    """Such as h and hours."""
+    return (time_unit(one) or one) == (time_unit(other) or other)
+
+
 def required_time_unit(cell: object) -> dt.timedelta:
     return dt.timedelta(hours=HOURS_IN[choose(cell, "time_unit", HOURS_IN)])
 

@@ -30,8 +30,6 @@ EXAMPLE_MODEL = "Weibull(shape=3.66, scale=384.647)"
 def for_each(cells: Any, name: str, compute: Callable[[Floats], Floats], below: float = np.inf) -> Any:
     """A result for each number of a range, in the range's shape. A blank cell stays blank."""
     grid = as_grid(cells)
-    if name == "percent":
-        grid = [[cell.strip().removesuffix("%") if isinstance(cell, str) else cell for cell in row] for row in grid]
     records = read_list(grid, "value", Source(name))
     if not records:
         raise InputError("cell.empty").at(name)
@@ -54,3 +52,11 @@ def for_each(cells: Any, name: str, compute: Callable[[Floats], Floats], below: 
     for index, result in zip(records.rows, results.tolist(), strict=True):
         filled[index] = result
     return [filled[start : start + len(grid[0])] for start in range(0, len(filled), len(grid[0]))]
+
+
+def for_each_percentage(cells: Any, quantile: Callable[[Floats], Floats]) -> Any:
+    """The text 10% is the percentage 10, where any other argument would read it as 0.1."""
+    bare = [
+        [cell.strip().removesuffix("%") if isinstance(cell, str) else cell for cell in row] for row in as_grid(cells)
+    ]
+    return for_each(bare, "percent", lambda percentages: quantile(percentages / 100), below=100)

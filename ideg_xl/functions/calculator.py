@@ -8,7 +8,7 @@ import numpy as np
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.numerics import Floats, with_infinities
 from ideg_xl.errors import InputError, NoEstimateError
-from ideg_xl.functions.arguments import EXAMPLE_MODEL, LifeModel, Percentages, Times, for_each
+from ideg_xl.functions.arguments import EXAMPLE_MODEL, LifeModel, Percentages, Times, for_each, for_each_percentage
 from ideg_xl.functions.registry import Argument, Example, number, worksheet_function
 
 Age = Annotated[float, number("The age already survived. The time then counts from this age.")]
@@ -65,7 +65,7 @@ def LIFE_MTTF(model: LifeModel) -> float:
 @worksheet_function("each", Example(("Weibull(shape=2, scale=1000)", 10.0), 324.592846, "1000 √(-ln 0.9)"))
 def LIFE_BX(model: LifeModel, percent: Percentages) -> Any:
     """The age by which a given percentage of units has failed."""
-    return for_each(percent, "percent", lambda shares: model.quantile(shares / 100), below=100)
+    return for_each_percentage(percent, model.quantile)
 
 
 @worksheet_function("each", Example(("Exponential(mean=500)", 200.0), 500.0, "an exponential has no memory"))

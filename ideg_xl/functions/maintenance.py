@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from ideg_xl.cells.events import COST_COLUMNS, costed_causes, event_records, read_fleet
-from ideg_xl.cells.life_report import fisher_note
+from ideg_xl.cells.life_report import method_note
 from ideg_xl.cells.numbers import to_number
 from ideg_xl.cells.policies import policy_report, savings, setting_of
 from ideg_xl.cells.records import Columns, Source, read_records
@@ -101,7 +101,7 @@ def PM_PERIODIC_FIT(
     else:
         causes = costed_causes(records, fleet, read_records(grid, COST_COLUMNS, Source("costs"), in_order=True), None)
     found = fit_overhaul(fleet, *causes, cost_preventive, confidence)
-    report = policy_report(found.policy, found.period, fisher_note(confidence))
+    report = policy_report(found.policy, found.period, method_note("fisher", confidence))
     report.add("observed_rate", found.observed_rate)
     report.warn(found.warnings)
     return report.rows()

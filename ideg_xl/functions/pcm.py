@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import Annotated, Any
 
 from ideg_xl.cells.conventions import conventions
-from ideg_xl.cells.dates import to_date, to_serial
+from ideg_xl.cells.dates import midnight, to_date, to_serial
 from ideg_xl.cells.model_text import model_text
 from ideg_xl.cells.pcm.occurrences import (
     EQUIPMENT_COLUMNS,
@@ -54,8 +54,7 @@ _EQUIPMENT = [["tag", "in_service"], ["P1", "2024-01-01"]]
 def _plant(occurrences: Any, equipment: Any, starts: dt.datetime | None, until: dt.datetime | None) -> Plant:
     listed = None if equipment is None else Equipment(read_records(equipment, _LISTED, Source("equipment")))
     records = without_cancelled(read_records(occurrences, OCCURRENCE_COLUMNS, Source("occurrences")))
-    if records.others:
-        records.notes.append(Message("note.other_columns", headers=list(records.others)))
+    records.notes += records.unused_notes()
     return Plant(listed, records, starts, end_of_day(until) if until else dt.datetime.now())
 
 
@@ -112,7 +111,7 @@ def PCM_KPI(
     plant, report = _plant(occurrences, equipment, None, end), Report()
     assets = plant.equipment.select(scope)
     # Time that has not come is not uptime, unless the log itself is of the future.
-    until, tonight = plant.log.until, hours_of(dt.datetime.combine(dt.date.today(), dt.time())) + 24
+    until, tonight = plant.log.until, hours_of(midnight(dt.date.today())) + 24
     if not (plant.log.occurrences.start > tonight).any():
         until = min(until, tonight)
     for key, value in totals_by_asset(plant.log, hours_of(start), until).overall(assets).items():

@@ -14,7 +14,7 @@ from ideg_xl.engine.rbd.simulation.plan import Plan
 from ideg_xl.engine.rbd.structure import Node
 from ideg_xl.engine.rbd.system import System
 from ideg_xl.errors import InputError, NoEstimateError
-from ideg_xl.functions.arguments import Percentages, Seed, Times, for_each
+from ideg_xl.functions.arguments import Percentages, Seed, Times, for_each, for_each_percentage
 from ideg_xl.functions.registry import Argument, Confidence, Example, number, switch, whole, worksheet_function
 from ideg_xl.messages import Message, percent
 
@@ -87,8 +87,7 @@ def RBD_MTTF(diagram: Diagram, blocks: Blocks = None) -> float:
 @worksheet_function("each", Example(([["A", "B"]], 10.0, _BLOCKS), 5.26802578, "-50 ln 0.9"))
 def RBD_BX(diagram: Diagram, percent: Percentages, blocks: Blocks = None) -> Any:
     """The time by which a given percentage of such systems has failed."""
-    system = _system(diagram, blocks)
-    return for_each(percent, "percent", lambda shares: system.quantile(shares / 100), below=100)
+    return for_each_percentage(percent, _system(diagram, blocks).quantile)
 
 
 @worksheet_function("table", Example(([[0.9, 0.8]], 1.0), 0.9, "the other block's reliability", (1, 1)))
@@ -120,8 +119,7 @@ def _simulated(diagram: Any, blocks: Any, settings: tuple[Any, ...], confidence:
     if records is None:
         raise InputError("cell.empty").at("blocks")
     result = simulate(Plan(structure, upkeep_of(structure, read_upkeep(records)), *settings), confidence)
-    if records.others:
-        result.warnings.append(Message("note.other_columns", headers=list(records.others)))
+    result.warnings.extend(records.unused_notes())
     return result, diagrams.whole_echo(structure)
 
 

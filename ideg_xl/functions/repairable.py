@@ -2,14 +2,13 @@
 
 from typing import Annotated, Any
 
-from ideg_xl.cells.events import event_records, read_fleet, trend_sentence
-from ideg_xl.cells.life_report import fisher_note
+from ideg_xl.cells.events import event_records, few_failures, read_fleet, trend_sentence
+from ideg_xl.cells.life_report import method_note
 from ideg_xl.cells.model_text import model_text, read_model
 from ideg_xl.cells.records import Source
 from ideg_xl.cells.reports import Report, table
 from ideg_xl.cells.restoration import read_lives
 from ideg_xl.cells.values import Grid, as_grid
-from ideg_xl.engine.life.analysis import FEW_FAILURES
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.life.sample import LARGEST_TIME
 from ideg_xl.engine.policies.retirement import continuous_interest, last_repair
@@ -22,7 +21,7 @@ from ideg_xl.engine.repairable.trend import trend_tests
 from ideg_xl.errors import InputError, NoEstimateError
 from ideg_xl.functions.arguments import Events, LifeModel
 from ideg_xl.functions.registry import Argument, Confidence, Example, choice, number, whole, worksheet_function
-from ideg_xl.messages import Message, percent
+from ideg_xl.messages import Message
 
 LivesTable = Annotated[Any, Argument("A row for each life, the first being from new, and a column for each unit.")]
 NewModel = Annotated[
@@ -88,7 +87,7 @@ def NHPP_FIT(
     `failures`, `systems`, `model`, and `failures_ahead`, the mean for all the systems together.
     """
     fleet, report = _fleet(events), Report()
-    law, note = PowerLaw.fit(fleet), fisher_note(confidence)
+    law, note = PowerLaw.fit(fleet), method_note("fisher", confidence)
     for key, estimate in law.figures(confidence).items():
         report.add(key, estimate, note)
     report.add("loglik", law.loglik)
@@ -99,7 +98,7 @@ def NHPP_FIT(
     if ahead is not None and not 0 < ahead < LARGEST_TIME:
         raise InputError("cell.not_positive").at("ahead")
     report.add("failures_ahead", law.failures_ahead(ahead, confidence) if ahead else "", note if ahead else "")
-    report.warn([Message("warning.few_failures", failures=fleet.failures)] if fleet.failures < FEW_FAILURES else [])
+    report.warn(few_failures(fleet))
     return report.rows()
 
 
@@ -119,7 +118,7 @@ def KIJIMA_FIT(
     records, report = event_records(events, Source("events")), Report()
     with records.locating():
         found = fit_kijima(read_fleet(records), int(kind), confidence)
-    note = Message("life.bounds_note", level=percent(confidence, 6), method=Message("bounds.lr"))
+    note = method_note("lr", confidence)
     report.add("shape", found.model.shape)
     report.add("scale", found.model.scale)
     report.add("q", found.q, note)

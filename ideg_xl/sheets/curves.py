@@ -7,7 +7,7 @@ import numpy as np
 
 from ideg_xl.engine.estimate import Estimate
 from ideg_xl.engine.numerics import Floats
-from ideg_xl.messages import Message
+from ideg_xl.messages import Message, number
 from ideg_xl.sheets.layout import Chart, Charts, Column, Series, Table, columns
 
 POINTS = 121
@@ -51,6 +51,13 @@ def estimate_row(label: Message, figure: Estimate | float) -> tuple[object, ...]
     """Unlike a function's result, a sheet can say in words that a figure has no limit."""
     figures = (figure.value, figure.lower, figure.upper) if isinstance(figure, Estimate) else (figure,)
     return (label, *(Message("number.unbounded") if np.isinf(value) else value for value in figures))
+
+
+def calculator_rows(time: float, percent: float, unit: str, *figures: Estimate | float) -> list[tuple[object, ...]]:
+    """`figures` are R, F and h at the time, the mean life, and the BX life."""
+    keys = ("reliability_at", "unreliability_at", "hazard_at", "mean_life", "bx_life")
+    labels = (Message(f"quantity.{key}", time=number(time, 6), percent=percent, unit=unit) for key in keys)
+    return [estimate_row(label, figure) for label, figure in zip(labels, figures, strict=True)]
 
 
 def cost_series(table: Table) -> tuple[Series, ...]:

@@ -13,17 +13,17 @@ from ideg_xl.cells.events import (
     EVENT_STATES,
     costed_causes,
     event_records,
+    event_states,
+    few_failures,
     read_fleet,
     trend_sentence,
     verdict_label,
 )
 from ideg_xl.cells.numbers import to_confidence
 from ideg_xl.cells.records import Source
-from ideg_xl.cells.units import time_unit, unit_in
+from ideg_xl.cells.units import is_same_unit, unit_in
 from ideg_xl.cells.values import Grid
-from ideg_xl.cells.words import choose
 from ideg_xl.engine.estimate import Estimate
-from ideg_xl.engine.life.analysis import FEW_FAILURES
 from ideg_xl.engine.life.models import Weibull
 from ideg_xl.engine.policies.overhaul import FittedOverhaul, fit_overhaul
 from ideg_xl.engine.repairable.mcf import mean_cumulative
@@ -109,10 +109,7 @@ def compute(workbook: Workbook) -> Results | None:
     }
     values[KIJIMA], values[REPAIRS] = kijima_rows(fleet, confidence)
     verdict, trend = trend_sentence(fleet, trends, confidence)
-    warnings = [
-        *records.notes,
-        *([Message("warning.few_failures", failures=fleet.failures)] if fleet.failures < FEW_FAILURES else []),
-    ]
+    warnings = [*records.notes, *few_failures(fleet)]
     expected = Message("overhaul.ahead", failures=figures["failures_ahead"].value, ahead=ahead, unit=unit)
     if workbook.get(OVERHAUL_COST) is None:
         answer = Message("overhaul.may_pay" if verdict == "degrading" else "overhaul.unjustified")
@@ -172,11 +169,7 @@ def _around_the_optimum(found: FittedOverhaul, names: list[str]) -> dict[Field |
 def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
     records = event_records(grid, source)
     read_fleet(records)
-    states = (
-        records.each("state", lambda cell: choose(cell, "event", EVENT_STATES))
-        if records.has("state")
-        else ["F"] * len(records)
-    )
+    states = event_states(records)
     cells = zip(records.texts("system"), records.numbers("time").tolist(), states, records.texts("cause"), strict=True)
     rows = [dict(zip(EVENTS.keys[1:], row, strict=True)) for row in cells]
     return [*add_fleet(workbook, source.name, rows, unit_in(records.headers.get("time", ""))), *records.all_notes()]
@@ -185,7 +178,7 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
 def add_fleet(workbook: Workbook, name: str, rows: Sequence[Row], unit: str) -> list[Message]:
     said = [Message("data_sets.taken", records=len(rows), name=FLEETS.add(workbook, name, rows))]
     old = workbook.get(UNIT)
-    if unit and (time_unit(unit) or unit) != (time_unit(old) or old):
+    if unit and not is_same_unit(unit, old):
         workbook.put(UNIT, unit)
         said.append(Message("data_sets.unit_changed", old=old, new=unit))
     return said

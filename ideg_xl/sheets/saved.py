@@ -9,7 +9,7 @@ from typing import Any
 from ideg_xl.cells.life_data import LIFE_COLUMNS
 from ideg_xl.cells.model_text import looks_like_model, model_text, read_model
 from ideg_xl.cells.records import Records
-from ideg_xl.cells.units import time_unit
+from ideg_xl.cells.units import is_same_unit
 from ideg_xl.cells.values import as_text, is_blank, plain, shown
 from ideg_xl.cells.words import recognise
 from ideg_xl.engine.life.models import Model, Weibull
@@ -98,7 +98,7 @@ class Saved:
 
     def model_in(self, unit: str, cell: object) -> Model:
         named = self.model(cell)
-        if named.unit and named.unit != unit and (time_unit(unit) is None or time_unit(unit) != time_unit(named.unit)):
+        if named.unit and not is_same_unit(unit, named.unit):
             raise InputError("saved.other_unit", name=shown(cell), unit=named.unit, own=unit)
         return named.model
 

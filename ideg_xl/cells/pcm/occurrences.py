@@ -5,13 +5,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ideg_xl.cells.dates import to_time_of_day
+from ideg_xl.cells.dates import midnight, to_time_of_day
 from ideg_xl.cells.records import Columns, Records
 from ideg_xl.cells.units import HOURS_IN, unit_in
 from ideg_xl.cells.values import as_text, is_blank, shown
 from ideg_xl.cells.words import mentioned, normalised, recognise, spellings
 from ideg_xl.engine.life.sample import refuse
-from ideg_xl.engine.numerics import Floats
 from ideg_xl.engine.pcm.tags import LEVELS
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, listed
@@ -22,7 +21,7 @@ OCCURRENCE_COLUMNS = Columns(
     ("tag", "failed_at"),
     ("restored_at", "failed_time", "restored_time", "downtime", "cause", "work", "planned", "cost", "note", "order"),
 )
-WORK, _REGIMES = ("repaired", "replaced"), ("preventive", "corrective")
+WORK, REGIMES = ("repaired", "replaced"), ("preventive", "corrective")
 _EPOCH, _HOUR = dt.datetime(1970, 1, 1), dt.timedelta(hours=1)
 
 
@@ -47,13 +46,6 @@ def read_tag(cell: object) -> str:
     return as_text(cell)
 
 
-def read_cost(records: Records, key: str) -> Floats:
-    costs = records.numbers(key, math.nan)
-    with records.locating():
-        refuse((costs < 0) | (costs > 1e100), key, "cell.negative")
-    return costs
-
-
 def occurrence_columns(records: Records) -> dict[str, list[Any]]:
     """With no column for the end of a stop, stops take no time."""
     _refuse_unnamed_regimes(records)
@@ -70,7 +62,7 @@ def occurrence_columns(records: Records) -> dict[str, list[Any]]:
         records.notes.append(Message("log.no_downtime"))
     for index, (start, end) in enumerate(zip(failed, restored, strict=True)):
         if end and end < start:
-            lacks_time = end == dt.datetime.combine(start, dt.time())
+            lacks_time = end == midnight(start)
             raise InputError("log.end_lacks_time" if lacks_time else "ageing.repair_before_failure").at(
                 records.place(index, "restored_at")
             )
@@ -81,7 +73,7 @@ def occurrence_columns(records: Records) -> dict[str, list[Any]]:
         "cause": records.each_distinct("cause", as_text),
         "work": _choices(records, "work", _work),
         "planned": _choices(records, "planned", _is_planned),
-        "cost": read_cost(records, "cost").tolist(),
+        "cost": records.costs("cost").tolist(),
     }
 
 
@@ -104,7 +96,7 @@ def _work(typed: str) -> str | None:
 
 
 def _is_planned(typed: str) -> bool | None:
-    meaning = recognise(typed, "answer", ("yes", "no")) or mentioned(typed, "regime", _REGIMES)
+    meaning = recognise(typed, "answer", ("yes", "no")) or mentioned(typed, "regime", REGIMES)
     return meaning in ("yes", "preventive") if meaning else None
 
 
@@ -112,7 +104,7 @@ def _refuse_unnamed_regimes(records: Records) -> None:
     """Planned work must not become failures for want of a known header."""
     if "planned" not in records.cells and "planned" not in records.source.headers:
         for header, column in records.others.items():
-            if any(recognise(cell, "regime", _REGIMES[:1]) for cell in {c for c in column if isinstance(c, str)}):
+            if any(recognise(cell, "regime", REGIMES[:1]) for cell in {c for c in column if isinstance(c, str)}):
                 raise InputError("log.unnamed_regimes", header=header).at(records.source.name)
 
 
@@ -149,18 +141,18 @@ def _with_time(records: Records, dates: list[Any], key: str) -> list[Any]:
         return dates
     times = records.optional(key, to_time_of_day)
     return [
-        date if date is None or time is None else dt.datetime.combine(date, dt.time()) + time
-        for date, time in zip(dates, times, strict=True)
+        date if date is None or time is None else midnight(date) + time for date, time in zip(dates, times, strict=True)
     ]
 
 
 def _after_downtime(records: Records, failed: list[dt.datetime]) -> list[Any]:
     header = records.headers.get("downtime", "")
     is_clock = any(isinstance(cell, dt.timedelta) or ":" in str(cell) for cell in records.column("downtime"))
-    unit = recognise(unit_in(header), "time_unit", HOURS_IN) if not is_clock else None
+    unit = "hours"
     if not is_clock:
-        records.notes.append(Message("log.downtime_unit", column=header, unit=Message(f"time_unit.{unit or 'hours'}")))
-    amounts = records.numbers("downtime", math.nan) * HOURS_IN[unit or "hours"]
+        unit = recognise(unit_in(header), "time_unit", HOURS_IN) or unit
+        records.notes.append(Message("log.downtime_unit", column=header, unit=Message(f"time_unit.{unit}")))
+    amounts = records.numbers("downtime", math.nan) * HOURS_IN[unit]
     with records.locating():
         refuse(amounts < 0, "downtime", "cell.negative")
         refuse(amounts > 1e6, "downtime", "record.extreme_time")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ideg_xl.cells.pcm.occurrences import hours_of, moment_at, occurrence_columns, read_cost, read_tag
+from ideg_xl.cells.pcm.occurrences import hours_of, moment_at, occurrence_columns, read_tag
 from ideg_xl.cells.records import Records
 from ideg_xl.cells.values import is_blank, shown
 from ideg_xl.engine.life.sample import refuse
@@ -36,9 +36,7 @@ class Equipment:
         )
         with records.locating():
             refuse(self.retired < self.in_service, "retired", "equipment.retired_first")
-        self.cost_replacement, self.cost_failure = (
-            read_cost(records, key) for key in ("cost_replacement", "cost_failure")
-        )
+        self.cost_replacement, self.cost_failure = (records.costs(key) for key in ("cost_replacement", "cost_failure"))
 
     def number(self, cell: object) -> int:
         tag = read_tag(cell)

@@ -66,7 +66,6 @@ class Overhaul:
 
 @dataclass(frozen=True)
 class FittedOverhaul:
-    fits: dict[str, PowerLaw]
     overhaul: Overhaul
     policy: Policy
     period: Estimate
@@ -99,7 +98,7 @@ def fit_overhaul(
     # Each cause is another chance of a false alarm, so they share the level.
     if policy.interval is None or not any(t.is_rising and t.p_value * len(rising) <= 1 - confidence for t in rising):
         return FittedOverhaul(
-            fits, overhaul, Policy(None, repair_rate, repair_rate, "no_trend"), Estimate(math.nan), observed, warnings
+            overhaul, Policy(None, repair_rate, repair_rate, "no_trend"), Estimate(math.nan), observed, warnings
         )
 
     def log_period(changed: str, model: Weibull) -> float:
@@ -109,6 +108,4 @@ def fit_overhaul(
     variance = sum(fitted.log_variance(partial(log_period, name)) for name, fitted in fits.items())
     if policy.interval > fleet.length.max():
         warnings.append(Message("overhaul.beyond_data", oldest=float(fleet.length.max())))
-    return FittedOverhaul(
-        fits, overhaul, policy, log_symmetric(policy.interval, variance, confidence), observed, warnings
-    )
+    return FittedOverhaul(overhaul, policy, log_symmetric(policy.interval, variance, confidence), observed, warnings)

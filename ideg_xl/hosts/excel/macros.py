@@ -34,8 +34,8 @@ def vba_text(value: str) -> str:
 def vba_modules(python: str, bridge_folder: str) -> dict[str, str]:
     # -P and -E keep the current folder and PYTHONPATH off the import path.
     command = f'"{python}" -P -E -c "import xlwings; xlwings.serve(\'$(CLSID)\')"'
-    texts = {key: text(f"addin.{key}") for key in ("no_cells_on_mac", "no_python", "one_area", "cannot_relink")}
-    texts |= {"nothing_to_explain": text("addin.nothing_to_explain"), "language": current_language()}
+    said = ("no_cells_on_mac", "no_python", "one_area", "cannot_relink", "nothing_to_explain")
+    texts = {key: text(f"addin.{key}") for key in said} | {"language": current_language()}
     texts |= {"command": command, "bridge_folder": bridge_folder, "failure_mark": FAILURE_MARK}
     texts |= {"script": SCRIPT_NAME, "file_name": ADDIN_NAME}
     blanks = {key: vba_text(value) for key, value in texts.items()} | {"xlwings": version("xlwings")}

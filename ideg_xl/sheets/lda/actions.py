@@ -55,8 +55,7 @@ def take(workbook: Workbook, grid: Grid, source: Source) -> list[Message]:
     failed = failure_flags(records) if "state" in records.cells else [True] * len(records)
     columns |= {"state": ["F" if flag else "S" for flag in failed], "note": records.column("note")}
     rows = rows_from(columns)
-    notes = {str(note): note for note in records.notes}.values()
-    said = [Message("lda.taken", records=len(rows)), *notes, *replace_data(workbook, rows, source.name)]
+    said = [Message("lda.taken", records=len(rows)), *records.all_notes(), *replace_data(workbook, rows, source.name)]
     if unit := unit_in(records.headers.get("time", "")):
         workbook.put(layout.UNIT, unit)
     return said

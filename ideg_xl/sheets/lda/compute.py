@@ -12,8 +12,8 @@ from ideg_xl.cells.numbers import to_confidence
 from ideg_xl.cells.records import Records
 from ideg_xl.engine.life.analysis import Analysis
 from ideg_xl.engine.life.nonparametric import kaplan_meier
-from ideg_xl.messages import Message, number
-from ideg_xl.sheets.curves import curve_rows, estimate_row
+from ideg_xl.messages import Message
+from ideg_xl.sheets.curves import calculator_rows, curve_rows, estimate_row
 from ideg_xl.sheets.layout import Field, Table
 from ideg_xl.sheets.lda import layout
 from ideg_xl.sheets.lda.plot import MOST_POINTS, probability_plot
@@ -45,20 +45,13 @@ def compute(workbook: Workbook) -> Results | None:
         figures = {"deviation": model.standard_deviation(), "loglik": fit.loglik, "r2": analysis.r2}
         figures["misfit"] = analysis.misfit
         summary += [estimate_row(Message(f"quantity.{key}", unit=unit), value) for key, value in figures.items()]
-    at = {"time": number(time, 6), "unit": unit}
-    calculator = [
-        estimate_row(Message("quantity.reliability_at", **at), analysis.reliability(time)),
-        estimate_row(Message("quantity.unreliability_at", **at), analysis.unreliability(time)),
-        estimate_row(Message("quantity.hazard_at", **at), float(model.hazard(time)) if fit else np.nan),
-        estimate_row(Message("quantity.mean_life", unit=unit), mean_life),
-        estimate_row(Message("quantity.bx_life", percent=share, unit=unit), life),
-    ]
+    at_time = (analysis.reliability(time), analysis.unreliability(time), float(model.hazard(time)) if fit else np.nan)
     values: dict[Field | Table, Any] = {
         layout.PATTERN: Message(f"pattern.{analysis.pattern.key}"),
         layout.COUNTS: Message("lda.counts", failures=sample.failures, suspensions=sample.suspensions),
         layout.BOUNDS_USED: bounds_note(analysis),
         layout.SUMMARY: summary,
-        layout.CALCULATOR: calculator,
+        layout.CALCULATOR: calculator_rows(time, share, unit, *at_time, mean_life, life),
         **probability_plot(analysis),
     }
     if fit:

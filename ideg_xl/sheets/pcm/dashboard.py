@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ideg_xl.cells.dates import midnight
 from ideg_xl.cells.pcm.occurrences import end_of_day, hours_of
 from ideg_xl.cells.pcm.plant import Plant
 from ideg_xl.cells.values import shown
@@ -87,7 +88,7 @@ class _View:
         planned = [(o.moment, o.closed_at) for o in self.orders if o.is_preventive and o.status != "cancelled"]
         kept = []
         for due, done in [*planned, *((due, None) for due in self.unordered)]:
-            deadline = tables.midnight(due) + dt.timedelta(days=grace + 1)
+            deadline = midnight(due) + dt.timedelta(days=grace + 1)
             if start <= due < end and (done or deadline <= self.plant.until):
                 kept.append(bool(done and done < deadline))
         return sum(kept) / len(kept) if kept else math.nan
@@ -112,7 +113,7 @@ def compute(workbook: Workbook) -> Results | None:
     end = min(end_of_day(workbook.get(TO) or plant.until), plant.until)
     last = end - dt.timedelta(microseconds=1)
     month = Period(months=1)
-    start = workbook.get(FROM) or month.due(tables.midnight(last).replace(day=1), -11)
+    start = workbook.get(FROM) or month.due(midnight(last).replace(day=1), -11)
     with workbook.blaming(FROM):
         if start >= end:
             raise InputError("dashboard.period")
@@ -123,7 +124,7 @@ def compute(workbook: Workbook) -> Results | None:
     figures["compliance"] = view.compliance(start, end, min(workbook.positive(GRACE, or_zero=True), 3650))
     edges = [
         start,
-        *itertools.takewhile(lambda edge: edge < end, month.dates_after(tables.midnight(start).replace(day=1), start)),
+        *itertools.takewhile(lambda edge: edge < end, month.dates_after(midnight(start).replace(day=1), start)),
         end,
     ]
     months = [

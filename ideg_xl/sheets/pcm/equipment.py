@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 
-from ideg_xl.cells.pcm.occurrences import EQUIPMENT_COLUMNS, hours_of, read_cost, read_tag
+from ideg_xl.cells.pcm.occurrences import EQUIPMENT_COLUMNS, hours_of, read_tag
 from ideg_xl.cells.records import Columns, Records, Source, records_under
 from ideg_xl.cells.values import Grid
 from ideg_xl.engine.pcm.tags import LEVELS, TagRegister
@@ -67,7 +67,7 @@ def _typed_rows(records: Records) -> list[Row]:
     cells: dict[str, Sequence[object]] = {"tag": records.optional("tag", read_tag)}
     cells |= {key: records.texts(key) for key in (*LEVELS, "group")}
     cells |= {key: records.optional(key, read) for key in ("in_service", "retired")}
-    cells |= {key: read_cost(records, key).tolist() for key in ("cost_replacement", "cost_failure")}
+    cells |= {key: records.costs(key).tolist() for key in ("cost_replacement", "cost_failure")}
     return rows_from(cells)
 
 

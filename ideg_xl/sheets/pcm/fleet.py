@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from typing import Any
 
+from ideg_xl.cells.dates import midnight
 from ideg_xl.cells.model_text import model_text
 from ideg_xl.cells.pcm.plant import Plant
 from ideg_xl.cells.pcm.review import Reviewed, review_plant
@@ -104,7 +105,7 @@ def _plan_replacements(workbook: Workbook, tag: str, reviewed: Reviewed) -> Mess
     records, tasks = read_tasks(workbook)
     interval, activity = reviewed.advice.setting, text("review.activity")
     days, left = min(max(round(interval / 24), 1), 36_500), max(interval - reviewed.assessment.age, 0)
-    start = tables.midnight(tables.today(workbook) + dt.timedelta(days=min(left / 24, days)))
+    start = midnight(tables.today(workbook) + dt.timedelta(days=min(left / 24, days)))
     task = {"start": start, "period": text("review.every", days=days)}
     same = [
         index for index, each in enumerate(tasks) if each.asset == reviewed.asset and each.row["activity"] == activity
@@ -121,7 +122,7 @@ def _order_replacement(workbook: Workbook, tag: str, reviewed: Reviewed) -> Mess
     if not any(o.asset == reviewed.asset and o.status == "open" and o.row["activity"] == activity for o in existing):
         (number,) = orders.take_numbers(workbook, orders.LAST_NUMBER, (order.number for order in existing), 1)
         order = {"number": number, "tag": tag, "regime": "preventive", "activity": activity, "work": "replaced"}
-        workbook.append(tables.ORDERS, [{**order, "date": tables.midnight(tables.today(workbook)), "status": "open"}])
+        workbook.append(tables.ORDERS, [{**order, "date": midnight(tables.today(workbook)), "status": "open"}])
     return Message("review.ordered", tag=tag)
 
 

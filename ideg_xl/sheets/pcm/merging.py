@@ -44,8 +44,7 @@ def merge_rows(
         ):
             differing.append(records.rows[index] + (records.source.corner or (1, 1))[0])
     workbook.update(table, records, filled)
-    if new:
-        workbook.append(table, new)
+    workbook.append(table, new)
     said = [Message("import.added", added=len(new), known=len(rows) - len(new))]
     said += [Message("import.filled", rows=len(filled))] if filled else []
     return said + ([Message("import.differing", rows=listed(differing))] if differing else [])

@@ -1,8 +1,6 @@
 """A tag's life model, for a diagram's block."""
 
-import datetime as dt
-
-from ideg_xl.cells.units import time_unit
+from ideg_xl.cells.units import is_same_unit
 from ideg_xl.engine.life.models import Exponential, Model
 from ideg_xl.engine.pcm.review import STRICT_SHARE, assess
 from ideg_xl.errors import InputError
@@ -17,7 +15,7 @@ def model_of_tag(workbook: Workbook, tag: str, unit: str, warnings: list[Message
         str.casefold, workbook.records(tables.EQUIPMENT).texts("tag")
     ):
         return None
-    if time_unit(unit) != dt.timedelta(hours=1):
+    if not is_same_unit(unit, "h"):
         raise InputError("saved.other_unit", name=tag, unit="h", own=unit)
     plant = tables.read_plant(workbook)
     (service,) = plant.services([plant.equipment.number(tag)]).values()

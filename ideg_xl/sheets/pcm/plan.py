@@ -5,7 +5,7 @@ import itertools
 from collections import defaultdict
 from typing import Any
 
-from ideg_xl.cells.dates import LAST_DATE
+from ideg_xl.cells.dates import LAST_DATE, midnight
 from ideg_xl.cells.pcm.occurrences import hours_of
 from ideg_xl.errors import InputError
 from ideg_xl.messages import Message, day_text
@@ -33,7 +33,7 @@ def compute(workbook: Workbook) -> Results | None:
     if not workbook.records(tables.TASKS):
         return None
     tasks, orders, equipment = read_tasks(workbook)[1], read_orders(workbook)[1], tables.read_equipment(workbook)
-    today = tables.midnight(tables.today(workbook))
+    today = midnight(tables.today(workbook))
     yesterday = today - dt.timedelta(microseconds=1)
     late: dict[int, list[dt.datetime]] = defaultdict(list)
     index_of = {task.number: index for index, task in enumerate(tasks) if task.number}
@@ -46,7 +46,7 @@ def compute(workbook: Workbook) -> Results | None:
     rows = []
     for index, task in enumerate(tasks):
         coming = next(task.period.dates_after(task.start, yesterday))
-        days = (today - tables.midnight(min(late[index]))).days if late[index] else None
+        days = (today - midnight(min(late[index]))).days if late[index] else None
         is_retired = equipment.retired[task.asset] < hours_of(coming)
         rows.append(
             {
@@ -69,7 +69,7 @@ def compute(workbook: Workbook) -> Results | None:
 
 def generate(workbook: Workbook) -> list[Message]:
     (records, tasks), orders = read_tasks(workbook), read_orders(workbook)[1]
-    until = tables.midnight(workbook.get(UNTIL) or tables.today(workbook) + dt.timedelta(days=30))
+    until = midnight(workbook.get(UNTIL) or tables.today(workbook) + dt.timedelta(days=30))
     found = due_without_order(tasks, orders, tables.read_equipment(workbook), until + dt.timedelta(days=1, seconds=-1))
     due = sorted(itertools.islice(found, MOST_ORDERS_AT_ONCE + 1), key=lambda pair: pair[::-1])
     if len(due) > MOST_ORDERS_AT_ONCE:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from ideg_xl.cells.pcm.occurrences import WORK, end_of_day
+from ideg_xl.cells.pcm.occurrences import REGIMES, WORK, end_of_day
 from ideg_xl.cells.pcm.periods import NAMED_PERIODS
 from ideg_xl.cells.pcm.plant import Equipment, Plant
 from ideg_xl.engine.pcm.tags import LEVELS
@@ -42,7 +42,7 @@ OCCURRENCES = Table(
     has_filter=True,
 )
 REGIME, STATUS = (
-    Choices("regime", ("preventive", "corrective")),
+    Choices("regime", REGIMES),
     Choices("order_status", ("open", "closed", "cancelled")),
 )
 ORDERS = Table(
@@ -94,7 +94,3 @@ def read_plant(workbook: Workbook) -> Plant:
 
 def has_log(workbook: Workbook) -> bool:
     return workbook.remembered(has_log, lambda: bool(workbook.find(OCCURRENCES) and workbook.records(OCCURRENCES)))
-
-
-def midnight(moment: dt.datetime) -> dt.datetime:
-    return dt.datetime.combine(moment, dt.time())

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ideg_xl.cells.dates import to_time_of_day
-from ideg_xl.cells.pcm.occurrences import hours_of, moment_at, read_cost
+from ideg_xl.cells.dates import midnight, to_time_of_day
+from ideg_xl.cells.pcm.occurrences import hours_of, moment_at
 from ideg_xl.cells.pcm.periods import read_period
 from ideg_xl.cells.pcm.plant import Equipment
 from ideg_xl.cells.records import Records
@@ -83,9 +83,9 @@ def read_orders(workbook: Workbook) -> tuple[Records, list[Order]]:
     records.optional("period", read_period)
     orders = []
     for index, (row, asset, cost) in enumerate(
-        zip(rows, records.each("tag", equipment.number), read_cost(records, "cost"), strict=True)
+        zip(rows, records.each("tag", equipment.number), records.costs("cost"), strict=True)
     ):
-        moment = row["date"] if row["time_of_day"] is None else tables.midnight(row["date"]) + row["time_of_day"]
+        moment = row["date"] if row["time_of_day"] is None else midnight(row["date"]) + row["time_of_day"]
         status, is_preventive = (
             row["status"] or ("closed" if row["closed_at"] else "open"),
             row["regime"] == "preventive",

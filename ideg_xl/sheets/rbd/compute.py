@@ -9,7 +9,7 @@ from ideg_xl.cells.values import shown
 from ideg_xl.engine.rbd.system import System
 from ideg_xl.errors import IdegError
 from ideg_xl.messages import Message, chance, number
-from ideg_xl.sheets.curves import curve_rows, estimate_row
+from ideg_xl.sheets.curves import calculator_rows, curve_rows
 from ideg_xl.sheets.layout import Field, Table
 from ideg_xl.sheets.rbd import layout
 from ideg_xl.sheets.rbd.reading import SheetDiagrams
@@ -41,13 +41,9 @@ def compute(workbook: Workbook) -> Results | None:
     rows = [(echo(each.unit, False), each.criticality, each.birnbaum, each.gain_if_perfect) for each in ranked]
     values: dict[Field | Table, Any] = {
         layout.STRUCTURE: sheet.diagrams.whole_echo(structure),
-        layout.CALCULATOR: [
-            estimate_row(Message("quantity.reliability_at", **at), reliability),
-            estimate_row(Message("quantity.unreliability_at", **at), failed),
-            estimate_row(Message("quantity.hazard_at", **at), float(system.hazard(time))),
-            estimate_row(Message("quantity.mean_life", unit=unit), mean),
-            estimate_row(Message("quantity.bx_life", percent=share, unit=unit), life),
-        ],
+        layout.CALCULATOR: calculator_rows(
+            time, share, unit, reliability, failed, float(system.hazard(time)), mean, life
+        ),
         layout.IMPORTANCE: rows,
         layout.LEADERS: [(shown(name), criticality) for name, criticality, *_ in rows[:CHARTED_BLOCKS]],
         layout.CURVES: curve_rows(system, end) if changes else (),
