@@ -1,4 +1,4 @@
-"""The worksheet functions beside their peers, from lists as cells deliver them. Each pair must agree."""
+"""The worksheet functions beside their peers, from lists as cells deliver them."""
 
 import math
 import subprocess
