@@ -1,5 +1,6 @@
 """Finding a table's header, under a report's titles and in one row or two."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from ideg_xl.reading.words import BRACKETED
 
 # How far down a header is looked for, and how many rows show how wide the table is.
 _SEARCH_ROWS, _WIDTH_ROWS = 50, 200
+_DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Header:
     claimed: int = 0
     is_complete: bool = False
 
+    @property
+    def rank(self) -> tuple[bool, int, int]:
+        return self.is_complete, self.claimed, len(set(filter(None, self.titles)))
+
 
 def titles_of(row: Sequence[Any]) -> tuple[str, ...]:
     return tuple(" ".join(label_of(cell).split()) for cell in row)
@@ -34,36 +40,59 @@ def titles_of(row: Sequence[Any]) -> tuple[str, ...]:
 
 def find_header(grid: Grid, columns: Columns, source: Source) -> Header | None:
     """The likeliest, even if it names none of the columns. A title can mention one, so the fullest match wins."""
-    widths = sorted(filter(None, (len(filled(row)) for row in grid[:_WIDTH_ROWS])))
-    width = widths[len(widths) * 2 // 3] if widths else 0
-    best, best_rank = None, (False, 0, 0)
+    best = (_in_a_file if source.is_file else _in_a_range)(grid, columns, source)
+    return best if best and any(best.rank) else None
+
+
+def _in_a_range(grid: Grid, columns: Columns, source: Source) -> Header | None:
+    """Here no data stand above it."""
+    best = None
     for index, row in enumerate(grid[:_SEARCH_ROWS]):
         cells = filled(row)
-        is_wide = 2 * len(cells) >= width and (len(cells) > 1 or width == 1)
         if _holds_data(cells):
-            if not source.is_file or (best and is_wide and best.claimed and 2 * best_rank[2] >= width):
-                break
-            if width == 1:
-                break
-        elif cells and not is_rule(row) and not (width > 1 and caption(row)):
-            for first, last, titles in _readings(grid, index, source):
-                if source.is_file and not is_wide and (first == last or cells == filled(row[:1])):
-                    continue
-                casting = Casting(columns, titles, answers=source.answers)
-                rank = (not casting.missing, len(casting.chosen), len(set(filter(None, titles))))
-                # In a list of one column, the last title is the header.
-                if rank > best_rank or (rank == best_rank and width == 1 and source.is_file and rank[0]):
-                    best, best_rank = Header(first, last, titles, len(casting.chosen), rank[0]), rank
-            if best and best.is_complete and not source.is_file:
+            break
+        if cells and not is_rule(row) and not (caption(row) and _usual_width(grid) > 1):
+            header = _scored(*next(_readings(grid, index, source)), columns, source)
+            best = header if not best or header.rank > best.rank else best
+            if header.is_complete:
                 break
     return best
 
 
+def _in_a_file(grid: Grid, columns: Columns, source: Source) -> Header | None:
+    width, best = _usual_width(grid), None
+    for index, row in enumerate(grid[:_SEARCH_ROWS]):
+        cells = filled(row)
+        is_wide = 2 * len(cells) >= width and (len(cells) > 1 or width == 1)
+        if _holds_data(cells):
+            if width == 1 or (best and is_wide and best.claimed and 2 * best.rank[2] >= width):
+                break
+        elif cells and not is_rule(row) and not (width > 1 and caption(row)):
+            for first, last, titles in _readings(grid, index, source):
+                if not is_wide and (first == last or cells == filled(row[:1])):
+                    continue
+                header = _scored(first, last, titles, columns, source)
+                # In a list of one column, the last title is the header.
+                is_last_of_list = width == 1 and header.is_complete
+                if not best or header.rank > best.rank or (header.rank == best.rank and is_last_of_list):
+                    best = header
+    return best
+
+
+def _usual_width(grid: Grid) -> int:
+    widths = sorted(filter(None, (len(filled(row)) for row in grid[:_WIDTH_ROWS])))
+    return widths[len(widths) * 2 // 3] if widths else 0
+
+
+def _scored(first: int, last: int, titles: tuple[str, ...], columns: Columns, source: Source) -> Header:
+    casting = Casting(columns, titles, answers=source.answers)
+    return Header(first, last, titles, len(casting.chosen), not casting.missing)
+
+
 def _holds_data(cells: Sequence[Any]) -> bool:
     """A wide header may have a year or two among its names."""
-    return sum(looks_numeric(cell) or looks_like_date(cell) for cell in cells) > len(cells) // 8 * (
-        not any(map(looks_like_date, cells))
-    )
+    suspects = [cell for cell in cells if not isinstance(cell, str) or _DIGIT.search(cell)]
+    return any(map(looks_like_date, suspects)) or sum(map(looks_numeric, suspects)) > len(cells) // 8
 
 
 def _readings(grid: Grid, index: int, source: Source) -> Iterator[tuple[int, int, tuple[str, ...]]]:

@@ -74,6 +74,8 @@ def usual_mark_holds(cells: Iterable[object]) -> bool:
 
 
 def looks_numeric(cell: object) -> bool:
+    if cell is None or type(cell) is float:
+        return cell is not None
     if isinstance(cell, str):
         return bool(possible_marks(cell) or _DURATION.fullmatch(cell.strip()))
     return isinstance(cell, numbers.Real | Decimal | dt.timedelta) and not isinstance(cell, bool)
@@ -93,6 +95,8 @@ def to_number(cell: object, mark: str | None = None, usual_mark: str | None = No
 
     A duration counts in hours.
     """
+    if type(cell) is float and abs(cell) < 1e308:
+        return cell
     refuse_error(cell)
     if isinstance(cell, str) and not is_blank(cell):
         value = _parse(cell, mark or conventions().decimal, usual_mark)

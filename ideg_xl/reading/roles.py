@@ -103,7 +103,7 @@ class Columns:
     def keys(self) -> tuple[str, ...]:
         return tuple(self.roles)
 
-    @property
+    @cached_property
     def needed(self) -> tuple[str, ...]:
         return self.keys[: len(self.required)]
 
@@ -111,6 +111,15 @@ class Columns:
     def claim(self) -> Callable[[str, str], float]:
         """Of a role's key, by a header. A formula brings the same headers at each recalculation."""
         return lru_cache(1024)(self._claim)
+
+    @cached_property
+    def claims(self) -> Callable[[tuple[str, ...]], Mapping[tuple[str, int], float]]:
+        """Those of a row of headers that are strong enough, by role and position."""
+        return lru_cache(256)(self._claims)
+
+    def _claims(self, titles: tuple[str, ...]) -> Mapping[tuple[str, int], float]:
+        claims = {(key, at): self.claim(key, title) for key in self.keys for at, title in enumerate(titles)}
+        return {pair: claim for pair, claim in claims.items() if claim >= ENOUGH}
 
     def _claim(self, key: str, header: str) -> float:
         role = self.roles[key]
@@ -149,20 +158,18 @@ class Casting:
 
     def _give_out(self) -> None:
         barred = set(map(normalised, self.answers.unused))
-        titles = [(at, title) for at, title in enumerate(self.titles) if normalised(title) not in barred]
         claims = {
             (key, at): claim
-            for key in self.columns.keys
-            if not self.answers.says(key)
-            for at, title in titles
-            if (claim := self.columns.claim(key, title)) >= ENOUGH
+            for (key, at), claim in self.columns.claims(tuple(self.titles)).items()
+            if not self.answers.says(key) and not (barred and normalised(self.titles[at]) in barred)
         }
         while scores := self._scores(claims):
             key, at = max(scores, key=lambda pair: (scores[pair], -pair[1]))
             best = scores[key, at]
             rivals = [other for (role, other), score in scores.items() if role == key and score > best - _TOO_CLOSE]
             self._give(key, (at,), best)
-            if self.columns.roles[key].matters and not all(self._are_alike(key, at, other) for other in rivals):
+            is_tied = len(rivals) > 1 and not all(self._are_alike(key, at, other) for other in rivals)
+            if is_tied and self.columns.roles[key].matters:
                 self.questions.append(which_column("table.twice", key, [self.titles[other] for other in rivals]))
 
     @property
@@ -170,22 +177,28 @@ class Casting:
         return [key for key in self.columns.needed if key not in self.chosen and key not in self.answers.values]
 
     @property
+    def _taken(self) -> set[int]:
+        return {at for positions in self.chosen.values() for at in positions}
+
+    @property
     def free(self) -> list[int]:
-        taken = {at for positions in self.chosen.values() for at in positions}
+        taken = self._taken
         return [at for at in range(len(self.titles)) if at not in taken]
 
     def _give(self, key: str, positions: tuple[int, ...], strength: float) -> None:
         """Of a date and its time together, the time takes the role that completes the date's."""
-        clock = next((role.key for role in self.columns.roles.values() if role.completes == key), None)
-        if clock and len(positions) == 2:
+        roles = self.columns.roles.values()
+        if len(positions) == 2 and (clock := next((role.key for role in roles if role.completes == key), None)):
             self.chosen[clock], positions = positions[1:], positions[:1]
         self.chosen[key], self.strengths[key] = positions, strength
 
     def _scores(self, claims: Mapping[tuple[str, int], float]) -> dict[tuple[str, int], float]:
-        free = set(self.free)
-        open_claims = {pair: claim for pair, claim in claims.items() if pair[0] not in self.chosen and pair[1] in free}
-        scores = {(key, at): self._score(key, at, claim) for (key, at), claim in open_claims.items()}
-        return {pair: score for pair, score in scores.items() if score >= ENOUGH}
+        taken = self._taken
+        return {
+            (key, at): score
+            for (key, at), claim in claims.items()
+            if key not in self.chosen and at not in taken and (score := self._score(key, at, claim)) >= ENOUGH
+        }
 
     def _score(self, key: str, at: int, claim: float) -> float:
         role = self.columns.roles[key]

@@ -167,7 +167,9 @@ def _without_empty(records: Records) -> Records:
     columns = [records.cells[key] for key in records.positions]
     if not columns or set(map(type, columns[0])) <= {float, int}:
         return records
-    empty = {index for index in range(len(records)) if all(is_blank(column[index]) for column in columns)}
+    empty = set(range(len(records)))
+    for column in columns:
+        empty = {index for index in empty if is_blank(column[index])}
     if empty and records.source.is_file:
         records.notes.append(Message("note.empty_rows", rows=records.row_list(empty)))
     return records.subset([index for index in range(len(records)) if index not in empty]) if empty else records

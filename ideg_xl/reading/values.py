@@ -121,6 +121,8 @@ def single(value: Any) -> Any:
 
 def as_text(cell: object) -> str:
     """A name or label. A code typed as 7 is the same as one typed as text."""
+    if type(cell) is str and (text := cell.strip()) not in _ERROR_TEXTS:
+        return text
     refuse_error(cell)
     if isinstance(cell, Padded):
         return f"{int(cell):0{cell.digits}}"
