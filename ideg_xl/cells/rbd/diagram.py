@@ -67,7 +67,8 @@ class Diagrams:
         top = self._diagram(drawing)
         if self._trees:
             _check_depth(top)
-        self._check_stages(top)
+        if self._places:
+            self._check_stages(top)
         return top
 
     def _diagram(self, drawing: Drawing) -> Node:
@@ -156,12 +157,12 @@ class Diagrams:
                 self._tree(drawing)
         return [*(tree.events for tree in self._trees.values()), self._blocks]
 
-    def _tree(self, drawing: Drawing) -> Tree:
-        def is_name(name: str) -> bool:
-            return self._is_name(name) or any(name.casefold() in table.rows for table in self._tables)
+    def _names(self) -> set[str]:
+        return set(self._drawings).union(*(table.rows for table in self._tables))
 
+    def _tree(self, drawing: Drawing) -> Tree:
         if drawing.name not in self._trees:
-            self._trees[drawing.name] = Tree(drawing, self.unit, self._read, is_name)
+            self._trees[drawing.name] = Tree(drawing, self.unit, self._read, self._names)
             self.unit = self.unit or self._trees[drawing.name].unit
         return self._trees[drawing.name]
 

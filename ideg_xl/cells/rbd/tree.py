@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
 
 from ideg_xl.cells.life.model_text import looks_like_model
 from ideg_xl.cells.rbd.blocks import EVENT_ROLES, TRAIT_KEYS, BlockTable, lives_unit, rows_by_block, with_lives
@@ -22,6 +23,8 @@ from ideg_xl.reading.words import choose
 MOST_ROWS, MOST_INPUTS, DEEPEST = 10_000, 50_000, 200
 TYPES = ("and", "or", "atleast", "event")
 _COLUMNS = Columns(("tree_name", "gate_type", "inputs"), ("k", *EVENT_ROLES), loose=False)
+_OF_GATES, _OF_EVENTS = ("inputs", "k"), ("model", *TRAIT_KEYS)
+_SEPARATOR, _WORD = re.compile(r"[,;\n]"), re.compile(r"[^,;\s]+")
 # In words.
 _LONGEST_NAME = 12
 
@@ -39,11 +42,11 @@ class Gate:
 
 class Tree:
     def __init__(
-        self, drawing: Drawing, unit: str, read: Callable[[object], Model], is_name: Callable[[str], bool]
+        self, drawing: Drawing, unit: str, read: Callable[[object], Model], outside: Callable[[], set[str]]
     ) -> None:
-        """`is_name` knows the blocks and diagrams outside it, and `unit` is that of their lives, if it is known."""
+        """`outside` gives the names of other blocks and diagrams, and `unit` is that of their lives, if it is known."""
         self._records = records = _records_of(drawing, unit, read)
-        self._rows, self._is_other_name = rows_by_block(records), is_name
+        self._rows, self._outside = rows_by_block(records), outside
         self._kinds = records.each_distinct("gate_type", _kind)
         self.events = BlockTable(records.subset([at for at, kind in enumerate(self._kinds) if kind == "event"]), read)
         self.notes, self.unit = records.all_notes(), lives_unit(records)
@@ -52,10 +55,11 @@ class Tree:
     def gates(self) -> dict[str, Gate]:
         """By name in lower case, each after its inputs. The last is the top."""
         records, gates, inputs = self._records, {}, 0
+        of_gates, of_events = ([key for key in keys if key in records.cells] for keys in (_OF_GATES, _OF_EVENTS))
         for name, at in self._rows.items():
             is_event = self._kinds[at] == "event"
-            for key in ("inputs", "k") if is_event else ("model", *TRAIT_KEYS):
-                if key in records.cells and not is_blank(records.cells[key][at]):
+            for key in of_gates if is_event else of_events:
+                if not is_blank(records.cells[key][at]):
                     problem = InputError("tree.event_with_inputs" if is_event else "tree.gate_with_life")
                     raise problem.at(records.place(at, key if is_event else "gate_type"))
             if not is_event:
@@ -69,7 +73,7 @@ class Tree:
     def _gate(self, at: int) -> Gate:
         records, kind, key = self._records, self._kinds[at], "inputs"
         try:
-            inputs = list(self._names_in(as_text(records.column("inputs")[at])))
+            inputs = self._names_in(as_text(records.column("inputs")[at]))
             distinct = tuple({name.casefold(): name for name in inputs}.values())
             if not inputs or (kind == "atleast" and len(distinct) < len(inputs)):
                 raise InputError("tree.input_twice" if inputs else "tree.no_inputs")
@@ -83,21 +87,33 @@ class Tree:
             raise error.at(records.place(at, key)) from None
         return Gate(as_text(records.column("block")[at]), kind, needed, distinct, lambda key: records.place(at, key))
 
-    def _is_name(self, name: str) -> bool:
-        return name.casefold() in self._rows or self._is_other_name(name)
+    @cached_property
+    def _names(self) -> set[str]:
+        return self._rows.keys() | self._outside()
 
-    def _names_in(self, typed: str) -> Iterator[str]:
+    @cached_property
+    def _most_words(self) -> int:
+        return min(1 + max((name.count(" ") for name in self._names), default=0), _LONGEST_NAME)
+
+    def _names_in(self, typed: str) -> list[str]:
         """Commas part them, and so do spaces, except within a name."""
-        for piece in [typed] if self._is_name(typed) else re.split(r"[,;\n]", typed):
-            words, start = piece.split(), 0
-            while start < len(words):
-                ends = range(min(len(words), start + _LONGEST_NAME), start, -1)
-                end = next((end for end in ends if self._is_name(" ".join(words[start:end]))), 0)
-                if not end:
-                    is_a_list = not re.search(r"[,;\n]", typed)
-                    raise InputError("tree.unknown_input", name=shown(words[start] if is_a_list else piece.strip()))
-                yield " ".join(words[start:end])
-                start = end
+        if typed.casefold() in self._names:
+            return [typed]
+        if self._most_words == 1 and self._names.issuperset(map(str.casefold, words := _WORD.findall(typed))):
+            return words
+        return [name for piece in _SEPARATOR.split(typed) for name in self._longest(piece, typed)]
+
+    def _longest(self, piece: str, typed: str) -> Iterator[str]:
+        """Each name takes as many words as it can."""
+        words, start = piece.split(), 0
+        while start < len(words):
+            ends = range(min(len(words), start + self._most_words), start, -1)
+            end = next((end for end in ends if " ".join(words[start:end]).casefold() in self._names), 0)
+            if not end:
+                name = piece.strip() if _SEPARATOR.search(typed) else words[start]
+                raise InputError("tree.unknown_input", name=shown(name))
+            yield " ".join(words[start:end])
+            start = end
 
     def _require_one_top(self, gates: dict[str, Gate]) -> None:
         used = {name.casefold() for gate in gates.values() for name in gate.inputs}
@@ -121,15 +137,17 @@ def _too_large() -> InputError:
 
 
 def _records_of(drawing: Drawing, unit: str, read: Callable[[object], Model]) -> Records:
-    rows, top = sorted({row for row, _ in drawing.cells}), min(drawing.cells)[0]
+    rows = sorted({row for row, _ in drawing.cells})
     if len(rows) > MOST_ROWS + 1:
         raise _too_large().at(drawing.place((rows[MOST_ROWS + 1], 0)))
-    for place in drawing.cells:
-        if (top, place[1]) not in drawing.cells:
-            raise InputError("tree.no_header").at(drawing.place(place))
     width = 1 + max(column for _, column in drawing.cells)
-    grid = [[drawing.cells.get((row, column)) for column in range(width)] for row in rows]
-    found = headed_records(grid, _COLUMNS, drawing.source)
+    by_row: dict[int, list[object]] = {row: [None] * width for row in rows}
+    header = by_row[rows[0]]
+    for (row, column), cell in drawing.cells.items():
+        by_row[row][column] = cell
+        if header[column] is None:
+            raise InputError("tree.no_header").at(drawing.place((row, column)))
+    found = headed_records(list(by_row.values()), _COLUMNS, drawing.source)
     if found is None:
         raise InputError("table.no_header", headers=["name", "type", "k", "inputs"]).at(
             drawing.place(min(drawing.cells))
@@ -150,12 +168,12 @@ def _records_of(drawing: Drawing, unit: str, read: Callable[[object], Model]) ->
 def _inputs_first(gates: dict[str, Gate]) -> dict[str, Gate]:
     ordered: dict[str, Gate] = {}
     depths: dict[str, int] = {}
-    below = {key: [name.casefold() for name in gate.inputs if name.casefold() in gates] for key, gate in gates.items()}
+    below = {key: [name for name in map(str.casefold, gate.inputs) if name in gates] for key, gate in gates.items()}
     for first in (key for key in gates if key not in ordered):
         path = {first: iter(below[first])}
         while path:
             key = next(reversed(path))
-            onward = next((name for name in path[key] if name not in ordered), None)
+            onward = next(filterfalse(ordered.__contains__, path[key]), None)
             if onward in path:
                 loop = [gates[name].name for name in list(path)[list(path).index(onward) :]]
                 names = " → ".join(map(str, [*listed(loop), loop[0]]))
@@ -164,7 +182,7 @@ def _inputs_first(gates: dict[str, Gate]) -> dict[str, Gate]:
                 path[onward] = iter(below[onward])
                 continue
             path.popitem()
-            ordered[key], depths[key] = gates[key], 1 + max((depths[name] for name in below[key]), default=0)
+            ordered[key], depths[key] = gates[key], 1 + max(map(depths.__getitem__, below[key]), default=0)
             if depths[key] > DEEPEST:
                 raise InputError("rbd.too_deep", most=DEEPEST).at(gates[key].place("inputs"))
     return ordered

@@ -5,7 +5,8 @@ import math
 import sys
 from collections.abc import Iterator, Sequence
 
-from ideg_xl.engine.rbd.decision_diagram import FAILS, MOST_DECISIONS, WORKS, DecisionDiagram, deep_recursion
+from ideg_xl.engine.rbd.decision_diagram import DecisionDiagram
+from ideg_xl.engine.rbd.decisions import FAILS, MOST_DECISIONS, WORKS, deep_recursion
 from ideg_xl.errors import InputError
 
 # The family of no sets, and that of the empty set alone.

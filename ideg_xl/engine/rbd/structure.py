@@ -1,7 +1,7 @@
 """How blocks are connected. Nodes compare by identity: one object in two places is one physical thing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -95,13 +95,16 @@ def in_series(members: Sequence[Node]) -> Node:
 def nodes_under(top: Node, into_stages: bool = True) -> list[Node]:
     """Each node once, and after its members."""
     found: dict[Node, None] = {}
-    pending = [(top, False)]
-    while pending:
-        node, is_opened = pending.pop()
-        if is_opened or isinstance(node, Part) or (not into_stages and isinstance(node, Stage)):
-            found[node] = None
-        elif node not in found:
-            pending += [(node, True), *((member, False) for member in reversed(node.members))]
+    path: list[tuple[Node, Iterator[Node]]] = [(top, iter([top]))]
+    while path:
+        for member in path[-1][1]:
+            if isinstance(member, Part) or (not into_stages and isinstance(member, Stage)):
+                found[member] = None
+            elif member not in found:
+                path.append((member, iter(member.members)))
+                break
+        else:
+            found[path.pop()[0]] = None
     return list(found)
 
 
