@@ -8,7 +8,7 @@ from itertools import chain, pairwise, product
 
 import numpy as np
 
-from benchmarks.timing import faster, seconds, within
+from benchmarks.timing import faster, in_turns, race, seconds, within
 from ideg_xl.functions import (
     AGEING_CLASSES,
     AGEING_ONSET,
@@ -45,9 +45,9 @@ def ladder():
         return float(np.ravel(NonRepairableRBD(links, dict.fromkeys(blocks, model)).sf(300.0))[0])
 
     assert math.isclose(ours(19)(), theirs())
-    small = seconds(ours(19))
-    yield faster("59-block ladder, built and evaluated", small, "RePyability", seconds(theirs), 2)
-    yield within("590-block ladder", seconds(ours(196)), "59 blocks", small, 15)
+    small, large, peer = in_turns(ours(19), ours(196), theirs)
+    yield faster("59-block ladder, built and evaluated", small, "RePyability", peer, 2)
+    yield within("590-block ladder", large, "59 blocks", small, 15)
 
 
 def simulation():
@@ -72,7 +72,7 @@ def simulation():
         lower, upper = bounds_of(ours(), "availability")
         assert 2 * lower - upper < float(theirs().system_uptime) / 87_600 / 1000 < 2 * upper - lower
         case = f"Eight pairs, 87,600 h, 1,000 runs{', two crews' if crews else ''}"
-        yield faster(case, seconds(ours), f"RePyability, {engine} engine", seconds(theirs), target)
+        yield race(case, ours, f"RePyability, {engine} engine", theirs, target)
 
 
 def age_replacement():
@@ -86,7 +86,7 @@ def age_replacement():
 
     ours = partial(PM_AGE, "Weibull(3.66, 384.647)", 1000.0, 5000.0)
     assert math.isclose(values_of(ours())["interval"], theirs(), rel_tol=1e-3)
-    yield faster("PM_AGE", seconds(ours), "RePyability", seconds(theirs), 10)
+    yield race("PM_AGE", ours, "RePyability", theirs, 10)
 
 
 def kijima():
@@ -100,9 +100,7 @@ def kijima():
     )
     gain = values_of(ours())["loglik"] - theirs().log_likelihood
     assert gain > -1e-6
-    yield faster(
-        f"Kijima I, 20 systems of 50 (log-likelihood {gain:+.0e})", seconds(ours), "SurPyval", seconds(theirs), 3
-    )
+    yield race(f"Kijima I, 20 systems of 50 (log-likelihood {gain:+.0e})", ours, "SurPyval", theirs, 3)
 
 
 def ageing():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import faster, seconds, within
+from benchmarks.timing import faster, in_turns, race, seconds, within
 from ideg_xl.cli import main
 from ideg_xl.functions import LIFE_FIT, LIFE_RANK, LIFE_REGRESS, WEIBULL_MLE
 from tests.support.data import further_case
@@ -51,16 +51,16 @@ def weibull():
             partial(by_predictr, times[failed].tolist(), times[~failed].tolist()),
         )
         assert math.isclose(ours()[0][0], theirs(), rel_tol=1e-3)
-        yield faster(f"WEIBULL_MLE, n = {size:,}, 30% censored", seconds(ours), "predictr", seconds(theirs), target)
+        yield race(f"WEIBULL_MLE, n = {size:,}, 30% censored", ours, "predictr", theirs, target)
     times, failed, cells = _censored(100_000)
     theirs, shape = partial(surpyval.Weibull.fit, x=times, c=(~failed).astype(int)), _bare_fit(*cells)
     assert np.allclose([WEIBULL_MLE(*cells)[0][0], WEIBULL_MLE(times, failed)[0][0], theirs().params[1]], shape, 1e-4)
-    from_cells, peer = seconds(partial(WEIBULL_MLE, *cells)), seconds(theirs)
-    yield faster("WEIBULL_MLE, n = 100,000, 30% censored", from_cells, "SurPyval", peer, 5)
-    yield within(
-        "The same", from_cells, "a bare numpy fit from the same lists", seconds(partial(_bare_fit, *cells)), 1.7
+    from_cells, from_arrays, bare, peer = in_turns(
+        partial(WEIBULL_MLE, *cells), partial(WEIBULL_MLE, times, failed), partial(_bare_fit, *cells), theirs
     )
-    yield faster("The same, from arrays", seconds(partial(WEIBULL_MLE, times, failed)), "SurPyval", peer, 10)
+    yield faster("WEIBULL_MLE, n = 100,000, 30% censored", from_cells, "SurPyval", peer, 5)
+    yield within("The same", from_cells, "a bare numpy fit from the same lists", bare, 1.7)
+    yield faster("The same, from arrays", from_arrays, "SurPyval", peer, 10)
 
 
 def ranking():
@@ -72,9 +72,11 @@ def ranking():
         [["time", "state"], *(time + state for time, state in zip(*cells, strict=True))],
         (~failed).astype(int),
     )
-    theirs = seconds(lambda: [getattr(surpyval, name).fit(x=times, c=flags).aic_c() for name in names])
-    ours = seconds(lambda: LIFE_RANK(table, names))
-    yield faster("LIFE_RANK, eight distributions, n = 100", ours, "SurPyval", theirs, 5)
+
+    def theirs():
+        return [getattr(surpyval, name).fit(x=times, c=flags).aic_c() for name in names]
+
+    yield race("LIFE_RANK, eight distributions, n = 100", partial(LIFE_RANK, table, names), "SurPyval", theirs, 5)
 
 
 def write_inspections(path, size):
@@ -103,7 +105,7 @@ def inspections():
 def _beside(case, ours, theirs, their_loglik, target):
     gain = values_of(ours())["loglik"] - their_loglik(theirs())
     assert -1e-6 < gain < 0.01
-    return faster(f"{case} (log-likelihood {gain:+.0e})", seconds(ours), "SurPyval", seconds(theirs), target)
+    return race(f"{case} (log-likelihood {gain:+.0e})", ours, "SurPyval", theirs, target)
 
 
 def _arrays(table):

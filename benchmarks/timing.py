@@ -1,17 +1,30 @@
 """Timing, and a row of the results."""
 
 import time
+from statistics import mean, median
 
 
-def seconds(work, budget=1.5, least=3):
-    """The median of as many calls as fit in the budget, after one that warms up."""
-    work()
+def _times(work, budget, least=1):
     times = []
     while len(times) < least or sum(times) < budget:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return sorted(times)[len(times) // 2]
+    return times
+
+
+def seconds(work):
+    """The median of at least three calls, after one that warms up."""
+    work()
+    return median(_times(work, 1.5, least=3))
+
+
+def in_turns(*works, turns=10):
+    """For each, the mean of its turns' medians. A machine's speed drifts, and in turns all meet the same drift."""
+    for work in works:
+        work()
+    taken = [[median(_times(work, 0.2)) for work in works] for _ in range(turns)]
+    return [mean(own) for own in zip(*taken, strict=True)]
 
 
 def _spelled(value, unit):
@@ -34,6 +47,12 @@ def faster(case, ours, peer, theirs, times):
         theirs >= times * ours,
         "s",
     )
+
+
+def race(case, ours, peer, theirs, times):
+    """Of two pieces of work, where `faster` is of two times."""
+    our_time, their_time = in_turns(ours, theirs)
+    return faster(case, our_time, peer, their_time, times)
 
 
 def within(case, ours, peer, theirs, times, unit="s"):

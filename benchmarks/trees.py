@@ -2,7 +2,7 @@
 
 import math
 
-from benchmarks.timing import faster, seconds
+from benchmarks.timing import race
 from ideg_xl.functions import RBD_CUT_SET_COUNT, RBD_UNRELIABILITY
 from tests.support.data import further_case
 
@@ -29,7 +29,7 @@ def _beside(name):
         )
     for case, (ours, theirs) in cases.items():
         assert math.isclose(ours(), theirs())
-        yield faster(f"`{name}`, {case}", seconds(ours), "RePyability", seconds(theirs), 3 if name == "baobab1" else 1)
+        yield race(f"`{name}`, {case}", ours, "RePyability", theirs, 3 if name == "baobab1" else 1)
 
 
 def trees():
