@@ -75,7 +75,8 @@ class Comparison:
 
     def _fit(self) -> None:
         groups, first = self.groups, self.groups.fitted[0]
-        self.order = sorted(groups.fitted, key=lambda each: -groups.ratio(each, first, self.confidence).value)
+        # Rounded, so that equals keep the table's order.
+        self.order = sorted(groups.fitted, key=lambda each: -about(groups.ratio(each, first, self.confidence).value, 9))
         self.ratio, self.same_shape = groups.ratio(self.order[0], self.order[-1], self.confidence), groups.same_shape()
 
     @property

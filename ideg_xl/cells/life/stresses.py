@@ -158,6 +158,7 @@ class StressModel:
             self.fit = Regression(self.sample, family, self.design)
         except UnsettledError as error:
             raise self._why_unsettled(error.column) from None
+        self.sigma, self.effects = self.fit.sigma(confidence), self._estimated_effects()
 
     def _why_unsettled(self, column: int) -> NoEstimateError:
         values = self.design.columns[:, column]
@@ -165,8 +166,7 @@ class StressModel:
         key = "does_not_vary" if np.ptp(values) == 0 else "fails_at_one_level" if is_level else "goes_with_another"
         return NoEstimateError(f"regress.{key}", name=self.keys[column])
 
-    @cached_property
-    def effects(self) -> dict[str, Estimate]:
+    def _estimated_effects(self) -> dict[str, Estimate]:
         rows = np.eye(len(self.keys))
         found = {key: self.fit.effect(row, self.confidence) for key, row in zip(self.keys, rows, strict=True)}
         return {"intercept": self.fit.effect(0 * rows[0], self.confidence, intercept=True), **found}
@@ -216,7 +216,7 @@ class StressModel:
         if cells := self.cells:
             with suppress(NoEstimateError):
                 found["lack_of_fit"] = Test.of_gain(
-                    cells.common.loglik - self.fit.loglik, len(cells.fitted) - len(self.keys) - 1
+                    cells.common_loglik - self.fit.loglik, len(cells.fitted) - len(self.keys) - 1
                 )
                 found["common_shape"] = cells.same_shape()
         return found
@@ -248,7 +248,7 @@ class StressModel:
         return found + [Message("regress.no_use")] * (self.in_use is None)
 
     def report(self) -> Report:
-        report, note, sigma = Report(), method_note("fisher", self.confidence), self.fit.sigma(self.confidence)
+        report, note, sigma = Report(), method_note("fisher", self.confidence), self.sigma
         for key, effect in (self.effects | {"sigma": sigma}).items():
             report.add(key, effect, "" if math.isnan(effect.lower) else note)
         if "shape" in self.fit.family.parameters:

@@ -20,7 +20,6 @@ from ideg_xl.engine.life.location import CLOSENESS_GRID, WeibullProfile, fit_exp
 from ideg_xl.engine.life.mle import Maximum, maximise
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.life.modes import in_series
-from ideg_xl.engine.life.newton import Surface
 from ideg_xl.engine.life.posterior import Posterior
 from ideg_xl.engine.life.region import Measure, Region
 from ideg_xl.engine.life.sample import LifeSample
@@ -170,7 +169,7 @@ def compound_bounds(fit: Fit, confidence: float) -> Fisher:
     """Modes are fitted apart, so their errors are independent."""
     z = normal_reach(confidence)
     if peak := fit.peak:
-        return Fisher(fit.model, along_axes(peak.surface, peak.point, peak.surfaces.model, z))
+        return Fisher(fit.model, along_axes(peak.surface.axes(), peak.point, peak.surfaces.model, z))
     models = [mode.maximum.model for mode in fit.modes]
 
     def with_one(at: int, model: Model) -> Model:
@@ -181,9 +180,9 @@ def compound_bounds(fit: Fit, confidence: float) -> Fisher:
 
 
 def along_axes(
-    surface: Surface, point: Floats, model: Callable[[Floats], Model], z: float
+    axes: Floats, point: Floats, model: Callable[[Floats], Model], z: float
 ) -> list[tuple[Model, Model, float]]:
-    steps = [(axis, 1e-5 / max(float(np.abs(axis).max()), 1e-2)) for axis in surface.axes()]
+    steps = [(axis, 1e-5 / max(float(np.abs(axis).max()), 1e-2)) for axis in axes]
     return [(model(point - step * axis), model(point + step * axis), z / step) for axis, step in steps]
 
 

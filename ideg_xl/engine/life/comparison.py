@@ -8,8 +8,10 @@ import numpy as np
 
 from ideg_xl.engine.estimate import Estimate
 from ideg_xl.engine.life.covariates import Design, Guess, Regression
-from ideg_xl.engine.life.families import EXPONENTIAL, Family
+from ideg_xl.engine.life.families import EXPONENTIAL, WEIBULL, Family
+from ideg_xl.engine.life.likelihood import Likelihood
 from ideg_xl.engine.life.mle import Maximum, maximise
+from ideg_xl.engine.life.profile import Profile, loglik_with_one_shape
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.engine.numerics import Floats, floats, special
 from ideg_xl.engine.repairable.fleet import Indexes
@@ -68,12 +70,15 @@ class Groups:
         self.fitted = np.flatnonzero(self.failures).tolist()
         self._shape = 1.0 if family is EXPONENTIAL else None
 
+    def _sample_of(self, group: int) -> LifeSample:
+        return self.sample.only(self.group == group)
+
     @cached_property
     def separate(self) -> dict[int, Maximum | NoEstimateError]:
         found: dict[int, Maximum | NoEstimateError] = {}
         for each in self.fitted:
             try:
-                found[each] = maximise(self.sample.only(self.group == each), self.family, self._shape)
+                found[each] = maximise(self._sample_of(each), self.family, self._shape)
             except NoEstimateError as error:
                 found[each] = error
         return found
@@ -99,20 +104,40 @@ class Groups:
         return Estimate(*np.exp(np.minimum([logs.value, logs.lower, logs.upper], 700)).tolist())
 
     @cached_property
-    def _own_fits(self) -> dict[int, float]:
-        return {each: fit.expansion.value for each, fit in self.separate.items() if isinstance(fit, Maximum)}
+    def _own_fits(self) -> dict[int, Maximum]:
+        return {each: fit for each, fit in self.separate.items() if isinstance(fit, Maximum)}
+
+    @property
+    def _separate_loglik(self) -> float:
+        return sum(fit.loglik for fit in self._own_fits.values())
+
+    @cached_property
+    def common_loglik(self) -> float:
+        return self._loglik_with_one_shape(self.fitted)
+
+    def _loglik_with_one_shape(self, groups: list[int]) -> float:
+        """A Weibull's scales have a closed form, so its cost grows with the records alone, and not with the groups."""
+        own = self._own_fits
+        if self.family is not WEIBULL or self.sample.has_intervals or self.sample.truncated or not own:
+            return (self.common if groups == self.fitted else self._together(groups)).loglik
+        profiles = [
+            (own[each].profile if each in own else None) or Profile(Likelihood(self._sample_of(each), WEIBULL))
+            for each in groups
+        ]
+        surest = own[max(own, key=self.failures.__getitem__)]
+        return loglik_with_one_shape(profiles, surest.b / surest.likelihood.spread)
 
     def same_shape(self) -> Test:
         """Among the groups that have a shape of their own."""
         own = self._own_fits
         if len(own) < 2 or self._shape:
             return Test()
-        common = self.common if len(own) == len(self.fitted) else self._together(list(own))
-        return Test.of_gain(sum(own.values()) - common.loglik, len(own) - 1)
+        common = self.common_loglik if len(own) == len(self.fitted) else self._loglik_with_one_shape(list(own))
+        return Test.of_gain(self._separate_loglik - common, len(own) - 1)
 
     def same_life(self) -> Test:
         """Separate fits against one for all, if every group has its own."""
         if len(self._own_fits) < self.failures.size:
             return Test()
-        pooled = maximise(self.sample, self.family, self._shape).expansion.value
-        return Test.of_gain(sum(self._own_fits.values()) - pooled, (self.failures.size - 1) * (1 if self._shape else 2))
+        pooled = maximise(self.sample, self.family, self._shape).loglik
+        return Test.of_gain(self._separate_loglik - pooled, (self.failures.size - 1) * (1 if self._shape else 2))

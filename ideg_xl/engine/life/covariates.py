@@ -22,6 +22,8 @@ from ideg_xl.errors import InputError, NoEstimateError
 
 # In units of the ages' own spread. Past it the failures lie exactly on the relation.
 _SHARPEST = 1e7
+# A standard error, of a log. Past it the climb has ended on a plain, and not on a summit.
+_VAGUEST = 100.0
 
 
 class UnsettledError(NoEstimateError):
@@ -45,6 +47,10 @@ class Guess(NamedTuple):
     slope: float
 
 
+def _is_too_sharp(point: Floats) -> bool:
+    return bool(point[-1] > _SHARPEST)
+
+
 class Regression:
     """A point is the effects of the columns, centred and scaled, and then b unless the shape is known."""
 
@@ -61,24 +67,54 @@ class Regression:
         rows, offsets = self._rows(design.columns), np.broadcast_to(design.offsets, weights.shape)
         self._by_term, self._offsets = rows[likelihood.terms.records], offsets[likelihood.terms.records]
 
+        self._require_shape(rows)
+        effects, b = self._start(rows, offsets, weights, near)
+        self._point = self._climb_straight(effects, b) if family.logarithmic else self._climb_curved(effects, b)
+        self.found = Guess(rows @ self._point[: rows.shape[1]] + offsets, self._slope(self._point) / likelihood.spread)
+
+    def _start(self, rows: Floats, offsets: Floats, weights: Floats, near: Guess | None) -> tuple[Floats, float]:
+        """By least squares on the failures."""
+        sample, likelihood = self.sample, self._likelihood
         ages = np.where(sample.suspended, sample.lower, (sample.lower + sample.upper) / 2)
-        weighed = rows * np.sqrt(weights)[:, None]
-        logs = (near.log_scales if near else np.log(ages)) - offsets
-        effects = np.linalg.solve(weighed.T @ weighed, weighed.T @ (logs * np.sqrt(weights)))
+        weighed, logs = rows.T * weights, (near.log_scales if near else np.log(ages)) - offsets
+        effects = floats(np.linalg.solve(weighed @ rows, weighed @ logs))
+        if near:
+            return effects, near.slope * likelihood.spread
         misses = likelihood.standardise(ages) - likelihood.standardise(np.exp(rows @ effects + offsets))
         b = 1 / max(math.sqrt(weights @ misses**2), float(misses.max()) / 2, 1e-3)
-        if near:
-            b = near.slope * likelihood.spread
-        elif family.logarithmic:
+        if self.family.logarithmic:
             # Suspensions lengthen the life, about to where as many failures are expected as were seen.
             b = b if self._has_shape else likelihood.spread
-            effects[0] += (
-                math.log(sample.count @ np.exp(np.minimum(b * misses, 300)) / sample.failures) * likelihood.spread / b
-            )
-        start = np.append(effects, [b] * self._has_shape)
-        positive = [start.size - 1] * self._has_shape
-        self._point = climb(self._expand, start, positive, lambda point: point[-1] > _SHARPEST, stride=3.0)
-        self.found = Guess(rows @ self._point[: rows.shape[1]] + offsets, self._slope(self._point) / likelihood.spread)
+            expected = sample.count @ np.exp(np.minimum(b * misses, 300))
+            effects[0] += math.log(expected / sample.failures) * likelihood.spread / b
+        return effects, b
+
+    def _climb_curved(self, effects: Floats, b: float) -> Floats:
+        return climb(self._expand, np.append(effects, b), [effects.size], _is_too_sharp, stride=3.0)
+
+    @with_infinities
+    def _climb_straight(self, effects: Floats, b: float) -> Floats:
+        """In log time z is linear in b and in b times the effects, so without truncation this climb is concave."""
+        likelihood, terms, size = self._likelihood, self._likelihood.terms, effects.size + self._has_shape
+        # Each term's a is its row of these, times the point. The effects are measured from where they start.
+        slopes = np.column_stack([self._by_term, -self._places(self._by_term @ effects + self._offsets)[0]])
+
+        def expand(point: Floats) -> Surface:
+            whole = point if self._has_shape else np.append(point, b)
+            by_term = likelihood.by_term(slopes @ whole, float(whole[-1])) * terms.counts
+            # The first column is of ones, and so gives plain sums.
+            value, gradient, by_b, _, ab, bb = by_term @ slopes
+            hessian = slopes.T * by_term[3] @ slopes
+            gradient[-1] += by_b[0]
+            hessian[-1] += ab
+            hessian[:, -1] += ab
+            hessian[-1, -1] += bb[0]
+            return Surface.checked(float(value[0]), gradient[:size], hessian[:size, :size])
+
+        start = floats([0.0] * effects.size + [b] * self._has_shape)
+        top = climb(expand, start, [effects.size] * self._has_shape, _is_too_sharp)
+        top[: effects.size] = effects - top[: effects.size] * likelihood.spread / self._slope(top)
+        return top
 
     def _require_effects(self, columns: Floats, weights: Floats) -> None:
         is_fixed = self._spread <= 1e-12 * np.abs(self._middle)
@@ -90,22 +126,31 @@ class Regression:
             error.column = int(is_fixed.argmax())
             raise error
 
+    def _require_shape(self, rows: Floats) -> None:
+        """Units that are each seen once, failed or not, tell it only if their ages vary apart from the columns."""
+        sample = self.sample
+        is_seen_once = sample.has_intervals and not sample.truncated and not sample.lower[~sample.suspended].any()
+        if self._has_shape and is_seen_once:
+            logs = np.log(sample.last_seen)
+            if np.abs(logs - rows @ np.linalg.lstsq(rows, logs, rcond=None)[0]).max() < 1e-9:
+                raise NoEstimateError("regress.one_inspection")
+
     def _rows(self, columns: Floats) -> Floats:
         return np.column_stack([np.ones(len(columns)), (columns - self._middle) / self._spread])
 
-    @with_infinities
+    @cached_property
+    def _origin(self) -> float:
+        """Where the transformed time is 0, once standardised."""
+        return float(self._likelihood.standardise(floats(1.0 if self.family.logarithmic else 0.0)))
+
     def _places(self, log_scales: Floats) -> tuple[Floats, Floats | float, Floats | float]:
         """The standardised scale, with its first and second derivatives in the log of the scale."""
         likelihood = self._likelihood
         if self.family.logarithmic:
-            return (
-                float(likelihood.standardise(floats(1.0))) + log_scales / likelihood.spread,
-                1 / likelihood.spread,
-                0.0,
-            )
-        places = likelihood.standardise(np.exp(log_scales))
-        slopes = places - float(likelihood.standardise(floats(0.0)))
-        return places, slopes, slopes
+            return self._origin + log_scales / likelihood.spread, 1 / likelihood.spread, 0.0
+        with np.errstate(over="ignore"):
+            places = likelihood.standardise(np.exp(log_scales))
+        return places, places - self._origin, places - self._origin
 
     def _slope(self, point: Floats) -> float:
         return float(point[-1]) if self._has_shape else self._likelihood.spread
@@ -131,8 +176,16 @@ class Regression:
         return self._expand(self._point)
 
     @cached_property
-    def _axes(self) -> Floats:
-        return self._surface.axes()
+    @with_infinities
+    def axes(self) -> Floats:
+        """Of the covariance. Refused where the likelihood is as great along a whole ridge or plain."""
+        if self._surface.value > -math.inf and self._surface.hessian.diagonal().max() < 0:
+            axes = self._surface.axes()
+            errors = np.sqrt((axes * axes).sum(axis=0))
+            errors[-1] /= self._slope(self._point) if self._has_shape else 1
+            if errors.max() < _VAGUEST:
+                return axes
+        raise NoEstimateError("fit.runs_away")
 
     @property
     def loglik(self) -> float:
@@ -151,11 +204,8 @@ class Regression:
     def effect(self, weights: Floats, confidence: float, intercept: bool = False) -> Estimate:
         """Of a weighted sum of the columns' effects, on the log of life."""
         scaled = (weights - intercept * self._middle) / self._spread
-        of_point = np.r_[float(intercept), scaled, [0.0] * self._has_shape]
-        value, reach = (
-            float(of_point @ self._point),
-            normal_reach(confidence) * float(np.linalg.norm(self._axes @ of_point)),
-        )
+        of_point = np.concatenate([[float(intercept)], scaled, [0.0] * self._has_shape])
+        value, reach = float(of_point @ self._point), normal_reach(confidence) * math.hypot(*self.axes @ of_point)
         return Estimate(value, value - reach, value + reach)
 
     def sigma(self, confidence: float) -> Estimate:
@@ -168,7 +218,7 @@ class Regression:
         )
         if not self._has_shape:
             return Estimate(1.0)
-        factor = math.exp(min(normal_reach(confidence) * float(np.linalg.norm(self._axes[:, -1])) / b, 300))
+        factor = math.exp(min(normal_reach(confidence) * math.hypot(*self.axes[:, -1]) / b, 300))
         return Estimate(unit / b, unit / b / factor, unit / b * factor)
 
     def at(self, levels: Floats, offset: float, confidence: float) -> Fisher:
@@ -179,7 +229,7 @@ class Regression:
             b = self._slope(point)
             return self._likelihood.model(-b * float(self._places(floats(row @ point[: row.size] + offset))[0]), b)
 
-        return Fisher(model(self._point), along_axes(self._surface, self._point, model, normal_reach(confidence)))
+        return Fisher(model(self._point), along_axes(self.axes, self._point, model, normal_reach(confidence)))
 
 
 @with_infinities

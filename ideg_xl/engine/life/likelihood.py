@@ -84,9 +84,9 @@ class Likelihood:
             self._upper_y, self._interval_count = y[sample.inspected], sample.count[sample.inspected]
             self._lower_y = self.standardise(np.where(self._left_censored, self._reference, start))
 
-        self._jacobian = -self.exact_total * math.log(self.spread * self._reference)
+        self.jacobian = -self.exact_total * math.log(self.spread * self._reference)
         if family.logarithmic:
-            self._jacobian -= dot(self.exact_count, x[exact])
+            self.jacobian -= dot(self.exact_count, x[exact])
 
     def _transform(self, time: Floats) -> Floats:
         return np.log(time / self._reference) if self.family.logarithmic else time / self._reference
@@ -130,7 +130,7 @@ class Likelihood:
             return _IMPOSSIBLE
         kernel: Kernel = LogGamma(b / self.spread) if self.family is GAMMA else self.family.paper
         failures = self.exact_total
-        total = np.array([self._jacobian + failures * math.log(b), 0, failures / b, 0, 0, -failures / b**2])
+        total = np.array([self.jacobian + failures * math.log(b), 0, failures / b, 0, 0, -failures / b**2])
         for y, count, terms in (
             (self.exact_y, self.exact_count, kernel.density),
             (self.survivor_y, self.survivor_count, kernel.survival),
@@ -158,7 +158,7 @@ class Likelihood:
         records = np.concatenate([np.flatnonzero(kind) for kind in kinds])
         counts = np.concatenate([self.exact_count, self.survivor_count, sample.count[sample.inspected]])
         exact = self.exact_y.size
-        return Terms(records, counts, slice(0, exact), slice(exact, exact + self.survivor_y.size), self._jacobian)
+        return Terms(records, counts, slice(0, exact), slice(exact, exact + self.survivor_y.size), self.jacobian)
 
     @with_infinities
     def by_term(self, a: Floats | float, b: float) -> Floats:

@@ -11,6 +11,7 @@ from ideg_xl.engine.life.kernels import EXTREME_VALUE
 from ideg_xl.engine.life.likelihood import Expansion, Likelihood
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.life.newton import LAST_STEP, MOST_STEPS, Surface, climb
+from ideg_xl.engine.life.profile import Profile
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.engine.numerics import Floats, dot, floats
 from ideg_xl.errors import NoEstimateError
@@ -22,6 +23,12 @@ class Maximum:
     a: float
     b: float
     shape_is_fixed: bool = False
+    # If it was found in one dimension.
+    profile: Profile | None = None
+
+    @cached_property
+    def loglik(self) -> float:
+        return self.profile.loglik(self.b) if self.profile else self.expansion.value
 
     @cached_property
     def model(self) -> Model:
@@ -43,8 +50,9 @@ def maximise(sample: LifeSample, family: Family, shape: float | None = None, loc
         return Maximum(likelihood, best_a(likelihood, b, first_a(likelihood, b)), b, shape_is_fixed=True)
     _require_spread(likelihood)
     if has_closed_form_a(likelihood) and not sample.truncated:
-        b = _extreme_value_b(likelihood)
-        return Maximum(likelihood, first_a(likelihood, b), b)
+        profile = Profile(likelihood)
+        b = profile.best_b()
+        return Maximum(likelihood, profile.a(b), b, profile=profile)
     return Maximum(likelihood, *_newton(likelihood))
 
 
@@ -88,29 +96,6 @@ def first_a(likelihood: Likelihood, b: float) -> float:
         count = np.append(likelihood.exact_count, likelihood.survivor_count)
     top = float(y.max())
     return math.log(sample.failures / dot(count, np.exp(b * (y - top)))) - b * top
-
-
-def _extreme_value_b(likelihood: Likelihood) -> float:
-    """The commonest case, in one dimension: with a eliminated, the score in b falls steadily through zero."""
-    y = np.append(likelihood.exact_y, likelihood.survivor_y)
-    count = np.append(likelihood.exact_count, likelihood.survivor_count)
-    top = float(y.max())
-    y -= top
-    y_squared = y * y
-    failure_mean = dot(likelihood.exact_count, likelihood.exact_y) / likelihood.exact_total - top
-    b, low, high, weight = 1.2, 0.0, math.inf, np.empty_like(y)
-    for _ in range(MOST_STEPS):
-        np.exp(np.multiply(b, y, weight), weight)
-        weight *= count
-        total = float(weight.sum())
-        mean = dot(weight, y) / total
-        score = 1 / b + failure_mean - mean
-        step = score / (1 / b**2 + dot(weight, y_squared) / total - mean * mean)
-        if abs(step) < LAST_STEP * b:
-            return b + step
-        low, high = (b, high) if score > 0 else (low, b)
-        b = b + step if low < b + step < high else (low + high) / 2
-    raise NoEstimateError("fit.runs_away")
 
 
 def best_a(likelihood: Likelihood, b: float, start: float) -> float:

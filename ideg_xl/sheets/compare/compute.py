@@ -112,7 +112,7 @@ def _stressed(found: StressModel, unit: str) -> Results:
     summary += [
         estimate_row(Message("compare.effect", name=key), found.effects[key]) for key in found.keys[:_MOST_EFFECTS]
     ]
-    summary += [estimate_row(Message("parameter.sigma"), found.fit.sigma(found.confidence)), *_p_rows(**found.checks)]
+    summary += [estimate_row(Message("parameter.sigma"), found.sigma), *_p_rows(**found.checks)]
     values, said = {layout.SUMMARY: summary, **_shown(list(_levels(found)))}, []
     if found.in_use:
         model, early = found.in_use.centre, lives["b10"]
