@@ -60,10 +60,15 @@ def _try_to_lock(path: Path) -> int | None:
     if sys.platform == "win32":
         # An open file cannot be replaced there, so the lock is a file beside it that goes with its handle.
         lock = path.resolve().with_name(f".{path.name}.lock")
-        try:
-            return os.open(lock, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-        except OSError as error:
-            return None if isinstance(error, FileExistsError) or os.path.lexists(lock) else _NOTHING_TO_LOCK
+        # A lock that is just going is denied like a folder that cannot be written, but only once.
+        for _ in range(3):
+            try:
+                return os.open(lock, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
+            except OSError as error:
+                if isinstance(error, FileExistsError) or os.path.lexists(lock):
+                    return None
+                time.sleep(_PAUSE_SECONDS)
+        return _NOTHING_TO_LOCK
     import fcntl
 
     try:

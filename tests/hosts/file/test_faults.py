@@ -10,7 +10,7 @@ import pytest
 from ideg_xl.cli import main
 from ideg_xl.errors import InputError
 from ideg_xl.hosts.file.editing import editing
-from ideg_xl.hosts.file.storage import replace_file
+from ideg_xl.hosts.file.storage import locked, replace_file
 from ideg_xl.reading.files import package
 from tests.support.books import format_1, parts_of, plain_book, template_bytes, zipped
 
@@ -73,6 +73,22 @@ def test_a_workbook_that_is_held_for_a_moment_is_still_saved(path, monkeypatch):
     monkeypatch.setattr(os, "replace", held)
     replace_file(path, b"new")
     assert (path.read_bytes(), denials) == (b"new", [])
+
+
+def test_a_windows_lock_that_is_just_going_is_tried_again(path, monkeypatch):
+    denials, open_file = [PermissionError(errno.EACCES, "Access is denied")], os.open
+
+    def going(name, flags):
+        if denials:
+            raise denials.pop()
+        return open_file(name, flags)
+
+    with monkeypatch.context() as windows:
+        windows.setattr("sys.platform", "win32")
+        windows.setattr(os, "O_TEMPORARY", 0, raising=False)
+        windows.setattr(os, "open", going)
+        with locked(path):
+            assert path.with_name(f".{path.name}.lock").exists()
 
 
 def test_a_workbook_that_stays_held(refusal, monkeypatch):
