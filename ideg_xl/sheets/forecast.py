@@ -159,7 +159,8 @@ def compute(workbook: Workbook) -> Results | None:
         said.append(Message("forecast.covered", age=amount_of(covered * data.period, data.unit)))
     oldest = min(float(forecast.ages.max()) + periods * data.period, forecast.last_age)
     unused = [Message("forecast.period_unused")] * bool(returns and workbook.get(PERIOD))
-    return Results([*said, *data.said], values, [*analysis.misfit_warnings(), *analysis.extrapolation(oldest), *unused])
+    far = analysis.extrapolation(oldest, lambda age: amount_of(age, data.unit))
+    return Results([*said, *data.said], values, [*analysis.misfit_warnings(), *far, *unused])
 
 
 def example(workbook: Workbook) -> None:

@@ -131,6 +131,11 @@ def test_a_forecast_from_the_lda_sheet(workbook):
     assert table_rows(workbook, forecast.BY_PERIOD)[-1]["cumulative"] == approx(answers["expected_300h"])
 
 
+def test_a_far_forecast_gives_its_ages_a_unit(workbook):
+    fill(workbook, {lda.DATA: [(10, "F"), (25, "F"), (30, "F"), (40, "S")], forecast.PERIOD: 100, forecast.PERIODS: 3})
+    assert "an age of 340 h is well beyond the oldest unit (40 h)" in " ".join(computed(workbook, "forecast").warnings)
+
+
 def test_a_split_that_may_be_chance_says_so_where_it_is_used(two):
     lives = (1987, 750, 1301, 529, 30, 434, 642, 115, 58, 1001, 1090, 1166, 228, 2182, 1432)
     fill(two, {lda.DATA: zip(lives), lda.DISTRIBUTION: "mixture"})

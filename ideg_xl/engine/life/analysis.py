@@ -197,11 +197,13 @@ class Analysis:
         shape = weibull.parameter("shape")
         return Pattern.of_shape(shape.value, shape.lower, shape.upper)
 
-    def extrapolation(self, time: float) -> list[Message]:
-        if time > FAR_BEYOND * self.sample.oldest:
-            return [Message("warning.beyond_data", time=time, oldest=self.sample.oldest)]
-        if self.fit and 0 < time < self.sample.first_failure / FAR_BEFORE:
-            return [Message("warning.before_data", time=time, first=self.sample.first_failure)]
+    def extrapolation(self, time: float, spelled: Callable[[float], object] = float) -> list[Message]:
+        """`spelled` may give an age its unit."""
+        sample = self.sample
+        if time > FAR_BEYOND * sample.oldest:
+            return [Message("warning.beyond_data", time=spelled(time), oldest=spelled(sample.oldest))]
+        if self.fit and 0 < time < sample.first_failure / FAR_BEFORE:
+            return [Message("warning.before_data", time=spelled(time), first=spelled(sample.first_failure))]
         return []
 
     def misfit_warnings(self) -> list[Message]:

@@ -19,7 +19,7 @@ from ideg_xl.framework.workbook import Workbook
 from ideg_xl.messages import Message
 from ideg_xl.reading.numbers import to_confidence
 from ideg_xl.reading.records import Records
-from ideg_xl.reading.units import lasting
+from ideg_xl.reading.units import amount_of, lasting
 from ideg_xl.sheets.curves import calculator_rows, curve_rows, estimate_row
 from ideg_xl.sheets.lda import layout
 from ideg_xl.sheets.lda.modes import mode_cells, modes_of
@@ -92,7 +92,7 @@ def compute(workbook: Workbook) -> Results | None:
         each
         for age in (time, float(model.quantile(share / 100)))
         if age < math.inf
-        for each in analysis.extrapolation(age)
+        for each in analysis.extrapolation(age, lambda amount: amount_of(amount, unit))
     ]
     return Results(conclusion, values, [*records.notes, *analysis.warnings(), *far], unit)
 
