@@ -89,17 +89,18 @@ class Tree:
 
     @cached_property
     def _names(self) -> set[str]:
-        return self._rows.keys() | self._outside()
+        return (self._rows.keys() | self._outside()) - {""}
 
     @cached_property
-    def _most_words(self) -> int:
-        return min(1 + max((name.count(" ") for name in self._names), default=0), _LONGEST_NAME)
+    def _spaced_names(self) -> dict[str, str]:
+        """Those of several words, by their words with one space between."""
+        return {" ".join(words): name for name in self._names if len(words := name.split()) > 1}
 
     def _names_in(self, typed: str) -> list[str]:
         """Commas part them, and so do spaces, except within a name."""
         if typed.casefold() in self._names:
             return [typed]
-        if self._most_words == 1 and self._names.issuperset(map(str.casefold, words := _WORD.findall(typed))):
+        if not self._spaced_names and self._names.issuperset(map(str.casefold, words := _WORD.findall(typed))):
             return words
         return [name for piece in _SEPARATOR.split(typed) for name in self._longest(piece, typed)]
 
@@ -107,12 +108,14 @@ class Tree:
         """Each name takes as many words as it can."""
         words, start = piece.split(), 0
         while start < len(words):
-            ends = range(min(len(words), start + self._most_words), start, -1)
-            end = next((end for end in ends if " ".join(words[start:end]).casefold() in self._names), 0)
-            if not end:
+            for end in range(min(len(words), start + _LONGEST_NAME), start, -1):
+                name = " ".join(words[start:end])
+                if found := name if name.casefold() in self._names else self._spaced_names.get(name.casefold()):
+                    break
+            else:
                 name = piece.strip() if _SEPARATOR.search(typed) else words[start]
                 raise InputError("tree.unknown_input", name=shown(name))
-            yield " ".join(words[start:end])
+            yield found
             start = end
 
     def _require_one_top(self, gates: dict[str, Gate]) -> None:

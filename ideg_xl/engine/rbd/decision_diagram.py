@@ -9,7 +9,7 @@ import numpy as np
 
 from ideg_xl.engine.life.sample import Flags
 from ideg_xl.engine.numerics import Floats, floats
-from ideg_xl.engine.rbd.decisions import FAILS, WORKS, Builder, deep_recursion
+from ideg_xl.engine.rbd.decisions import FAILS, WORKS, Builder, Decision, deep_recursion
 from ideg_xl.engine.rbd.ordering import units_in_order
 from ideg_xl.engine.rbd.structure import Node
 
@@ -39,7 +39,7 @@ class DecisionDiagram:
         return {old: new for new, old in enumerate(kept)}
 
     @cached_property
-    def decisions(self) -> list[tuple[int, int, int]]:
+    def decisions(self) -> list[Decision]:
         new = self._renumbered
         return [(unit, new[working], new[failed]) for unit, working, failed in map(self._made.__getitem__, new)]
 

@@ -12,6 +12,8 @@ from ideg_xl.errors import InputError
 MOST_DECISIONS = 400_000
 FAILS, WORKS = 0, 1
 _LAST, _DEEPEST = sys.maxsize, 30_000
+# Its unit, and what follows if that unit works and if it fails.
+Decision = tuple[int, int, int]
 
 
 @contextmanager
@@ -27,12 +29,12 @@ def deep_recursion() -> Iterator[None]:
 
 class Builder:
     def __init__(self) -> None:
-        # Each decision's unit, and what follows if that unit works and if it fails.
-        self.decisions = [(_LAST, FAILS, FAILS), (_LAST, WORKS, WORKS)]
+        self.decisions: list[Decision] = [(_LAST, FAILS, FAILS), (_LAST, WORKS, WORKS)]
         self.units: list[Part | Stage] = []
-        self._numbers: dict[tuple[int, int, int], int] = {}
-        # What has been worked out, by its operands.
-        self._known: dict[tuple[int, int, int], int] = {}
+        self._numbers: dict[Decision, int] = {}
+        # What has been worked out, by its operands: choices, and joins in series and in parallel.
+        self._chosen: dict[tuple[int, int, int], int] = {}
+        self._joins: tuple[dict[int, int], ...] = ({}, {})
         self._built: dict[Node, int] = {}
         # How many places for units each node has under it.
         self._sizes: dict[Node, int] = {}
@@ -90,7 +92,7 @@ class Builder:
             return self._join(condition, then, FAILS)
         if condition <= WORKS or then == otherwise:
             return then if condition else otherwise
-        if (found := self._known.get(key := (condition, then, otherwise))) is not None:
+        if (found := self._chosen.get(key := (condition, then, otherwise))) is not None:
             return found
         decisions = self.decisions
         unit, if_working, if_failed = decisions[condition]
@@ -103,34 +105,45 @@ class Builder:
         if else_unit != unit:
             else_working = else_failed = otherwise
         working = self._choose(if_working, then_working, else_working)
-        found = self._known[key] = self._decision(unit, working, self._choose(if_failed, then_failed, else_failed))
-        if len(self._known) > MOST_DECISIONS:
+        found = self._chosen[key] = self._decision(unit, working, self._choose(if_failed, then_failed, else_failed))
+        if len(self._chosen) > MOST_DECISIONS:
             raise InputError("rbd.too_tangled")
         return found
 
     def _join(self, one: int, other: int, decisive: int) -> int:
-        """In series, where FAILS is decisive, or in parallel, where WORKS is. Most of the time is spent here."""
-        if one > other:
-            one, other = other, one
-        if one <= WORKS:
-            return one if one == decisive else other
-        if one == other:
-            return one
-        decisions, known = self.decisions, self._known
-        if (found := known.get(key := (decisive, one, other))) is not None:
-            return found
-        unit, working, failed = decisions[one]
-        other_unit, other_working, other_failed = decisions[other]
-        if unit < other_unit:
-            other_working = other_failed = other
-        elif unit > other_unit:
-            unit, working, failed = other_unit, one, one
-        found, failed = self._join(working, other_working, decisive), self._join(failed, other_failed, decisive)
-        if found != failed:
-            decision, fresh = (unit, found, failed), len(decisions)
-            if (found := self._numbers.setdefault(decision, fresh)) == fresh:
-                decisions.append(decision)
-        known[key] = found
-        if len(known) > MOST_DECISIONS:
-            raise InputError("rbd.too_tangled")
-        return found
+        return _joined(one, other, decisive, self._joins[decisive], self.decisions, self._numbers)
+
+
+def _joined(
+    one: int, other: int, decisive: int, known: dict[int, int], decisions: list[Decision], numbers: dict[Decision, int]
+) -> int:
+    """In series, where FAILS is decisive, or in parallel, where WORKS is.
+
+    Most of the time is spent here, so it keeps to local names and calls only itself.
+    """
+    if one > other:
+        one, other = other, one
+    if one <= WORKS:
+        return one if one == decisive else other
+    if one == other:
+        return one
+    # No two pairs give the same, and a number is looked up faster than a pair.
+    key = other * other + one
+    if key in known:
+        return known[key]
+    unit, working, failed = decisions[one]
+    other_unit, other_working, other_failed = decisions[other]
+    if unit < other_unit:
+        other_working = other_failed = other
+    elif unit > other_unit:
+        unit, working, failed = other_unit, one, one
+    found = _joined(working, other_working, decisive, known, decisions, numbers)
+    failed = _joined(failed, other_failed, decisive, known, decisions, numbers)
+    if found != failed:
+        decision, fresh = (unit, found, failed), len(decisions)
+        if (found := numbers.setdefault(decision, fresh)) == fresh:
+            decisions.append(decision)
+    known[key] = found
+    if len(known) > MOST_DECISIONS:
+        raise InputError("rbd.too_tangled")
+    return found

@@ -9,41 +9,31 @@ _MOST_TO_WEIGH_AGAIN = 30
 
 
 def units_in_order(top: Node) -> list[Node]:
-    """Depth first. Nothing if any order is as good.
-
-    The next member is the one with the smallest share of units not yet placed. Among equals it is the most used,
-    and then the one that brings in the fewest.
-    """
+    """Depth first, each time into the member that brings in the fewest new units. Nothing if any order is as good."""
     nodes = nodes_under(top, into_stages=False)
     votes = [node for node in nodes if not isinstance(node, Part | Stage)]
     if len(votes) < 2 or not all(isinstance(node, Vote) for node in votes):
         return []
-    uses = Counter(member for vote in votes for member in vote.members)
-    if max(uses.values()) == 1:
+    if max(Counter(member for vote in votes for member in vote.members).values()) == 1:
         return []
     under: dict[Node, int] = {node: 1 << at for at, node in enumerate(nodes) if isinstance(node, Part | Stage)}
     for vote in votes:
         under[vote] = 0
         for member in vote.members:
             under[vote] |= under[member]
-    order, unseen, pending = list[Node](), under[top], [[top]]
+    order, unseen, pending = [], under[top], [[top]]
 
-    def rank(node: Node) -> tuple[float, int, int]:
-        new = (under[node] & unseen).bit_count()
-        return new / under[node].bit_count(), -uses[node], new
+    def newness(node: Node) -> int:
+        return (under[node] & unseen).bit_count()
 
     while unseen:
-        members = pending[-1]
-        if not members:
+        if not (members := pending[-1]):
             pending.pop()
             continue
-        members.remove(node := min(members[:_MOST_TO_WEIGH_AGAIN], key=rank) if len(members) > 1 else members[0])
-        if not under[node] & unseen:
-            continue
-        if isinstance(node, Vote):
-            fresh = [member for member in node.members if under[member] & unseen]
-            pending.append(sorted(fresh, key=rank) if len(fresh) > _MOST_TO_WEIGH_AGAIN else fresh)
-        else:
+        members.remove(node := min(members[:_MOST_TO_WEIGH_AGAIN], key=newness))
+        if newness(node) and isinstance(node, Vote):
+            pending.append(sorted(node.members, key=newness))
+        elif newness(node):
             order.append(node)
             unseen ^= under[node]
     return order

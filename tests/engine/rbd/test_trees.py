@@ -171,6 +171,32 @@ def test_the_deepest_and_the_widest_trees_are_computed():
     assert RBD_CUT_SET_COUNT([*wide, *events(z=0.1, **dict.fromkeys(names, 0.1))]) == 4999
 
 
+def test_lines_with_backups_and_a_vote_across_their_mains():
+    """With every main decided before any backup, this would take 2 ** 60 decisions."""
+    lines, q = range(60), 0.01
+    rows = [
+        ["top", "or", None, " ".join(["supply", *(f"line{at}" for at in lines)]), None],
+        ["supply", "atleast", 3, " ".join(f"main{at}" for at in lines), None],
+        *([f"line{at}", "and", None, f"main{at} backup{at}", None] for at in lines),
+        *events(**{f"{kind}{at}": q for at in lines for kind in ("main", "backup")}),
+    ]
+    works = sum(math.comb(60, down) * (q * (1 - q)) ** down * (1 - q) ** (60 - down) for down in range(3))
+    assert RBD_RELIABILITY([HEADER, *rows], 1) == approx(works)
+
+
+@pytest.mark.parametrize("blank", [None, "", " , "])
+def test_a_gate_with_no_inputs_says_so(blank):
+    rows = [HEADER, ["top", "or", None, "A G", None], ["G", "and", None, blank, None], *events(A=0.1)]
+    with pytest.raises(InputError, match=r"row 3.*no inputs"):
+        RBD_UNRELIABILITY(rows, 1)
+
+
+@pytest.mark.parametrize("name", ["Pump  1", "Pump\N{NO-BREAK SPACE}1"])
+def test_a_pasted_name_is_found_in_a_list(name):
+    rows = [HEADER, ["top", "and", None, f"{name}, Z", None], *events(**{name: 0.1}, Z=0.2)]
+    assert RBD_UNRELIABILITY(rows, 1) == approx(0.02)
+
+
 def test_the_published_beta_factor():
     case, _, answers = further_case("beta_factor")
     trains = [[f"pump{n}", f"valve{n}"] for n in range(case["trains"])]
