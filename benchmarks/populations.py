@@ -1,9 +1,11 @@
-"""Mixtures beside SurPyval, false second populations, and how often bounds hold."""
+"""Mixtures beside SurPyval, false second populations, how often bounds hold, and false differences between groups."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from ideg_xl.errors import NoEstimateError
-from ideg_xl.functions import LIFE_FIT, LIFE_FORECAST
+from ideg_xl.functions import LIFE_COMPARE, LIFE_FIT, LIFE_FORECAST, LIFE_REGRESS
 from tests.support.results import bounds_of, values_of
 
 
@@ -97,3 +99,38 @@ def forecast_coverage(units, oldest, samples=1000):
 def forecasts():
     for units, oldest in ((200, 0.3), (600, 0.3), (300, 1.0)):
         print("| {} | {:.1%} | {:.1%} | {:.0f} |".format(units, *forecast_coverage(units, oldest)), flush=True)
+
+
+def _in_groups(generator, groups, units, kind, ratio):
+    """Weibull lives of shape 2. The first group lasts `ratio` times as long as the rest."""
+    rows = [["time", "state", "time_end", "group"]]
+    for group in range(groups):
+        lives = 1000 * generator.weibull(2, units) * (ratio if group == 0 else 1)
+        end = {"suspended": 1200 - 800 * group / groups, "inspected": 1500}.get(kind, np.inf)
+        for life in lives.tolist():
+            start = 300 * (life // 300)
+            failure = [start, "F", start + 300] if kind == "inspected" else [life, "F", None]
+            rows.append([*([end, "S", None] if life > end else failure), 1.0 + group])
+    return rows
+
+
+def alarm_rates(groups, units, kind, samples=1000, ratio=1.0):
+    """Of the verdict and the log-rank test at 10%, and of the checks of the shape and of a power relation at 5%."""
+    generator, alarms = np.random.default_rng([groups, units]), []
+    levels = {"verdict_p": 0.1, "logrank_p": 0.1, "common_shape_p": 0.05, "lack_of_fit_p": 0.05}
+    for _ in range(samples):
+        rows, found = _in_groups(generator, groups, units, kind, ratio), {}
+        with suppress(NoEstimateError):
+            found |= values_of(LIFE_COMPARE(rows))
+            found |= values_of(LIFE_REGRESS(rows, [["group", "power", 1]]))
+        alarms.append([found.get(key, "") != "" and found[key] < level for key, level in levels.items()])
+    return np.mean(alarms, axis=0)
+
+
+def false_differences():
+    cases = [(2, 5), (2, 50), (5, 5), (10, 3), (5, 20)]
+    others = [(2, 10, "suspended"), (5, 10, "suspended"), (2, 10, "inspected"), (5, 10, "inspected")]
+    for groups, units, kind in [*((*case, "complete") for case in cases), *others]:
+        rates = " | ".join(f"{rate:.1%}" if rate else "-" for rate in alarm_rates(groups, units, kind))
+        doubled = alarm_rates(groups, units, kind, 300, ratio=2.0)[0]
+        print(f"| {groups} of {units}, {kind} | {rates} | {doubled:.0%} |", flush=True)

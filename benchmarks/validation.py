@@ -13,7 +13,7 @@ from scipy import stats
 
 from benchmarks.few_failures import small_bounds, small_decisions
 from benchmarks.plants import plants
-from benchmarks.populations import forecasts, mixtures, single_populations
+from benchmarks.populations import false_differences, forecasts, mixtures, single_populations
 from benchmarks.real_logs import backtests, keywords
 from benchmarks.wear import wear
 from ideg_xl.cells.life.model_text import read_model
@@ -232,6 +232,7 @@ CHECKS = {
         small_decisions,
         mixtures,
         single_populations,
+        false_differences,
         forecasts,
         overhaul_bounds,
         trend_verdicts,

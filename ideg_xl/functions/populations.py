@@ -11,7 +11,7 @@ from ideg_xl.cells.life.data import life_records, life_sample, names_of
 from ideg_xl.cells.life.model_text import looks_like_model, model_text, read_model
 from ideg_xl.cells.life.populations import ModeRow, mode_rows
 from ideg_xl.cells.life.report import DISTRIBUTIONS, analysis_of, life_options, wanted_for
-from ideg_xl.cells.life.stresses import StressModel, read_terms
+from ideg_xl.cells.life.stresses import stress_model
 from ideg_xl.cells.life.warranty import LIFE_KEYS, nevada_lives
 from ideg_xl.cells.reports import Report, table
 from ideg_xl.engine.life.demonstration import time_to_test, units_to_test
@@ -104,7 +104,8 @@ def LIFE_COMPARE(
 
     Keys: `logrank`, `likelihood_ratio` (separate fits against one) and `common_shape`, each with a `…_p`; `ratio`, the
     life of the group `longest` over that of `shortest`, with one shape for all; and `verdict` (`different` or
-    `not shown`). Where the shapes differ, no one ratio holds at every age, and a warning says so.
+    `not shown`) with `verdict_p`, which allows for few failures as the first two tests do not. Where the shapes
+    differ, no one ratio holds at every age, and a warning says so.
     """
     records = life_records(data, Source("data"), wanted=("group",))
     return Comparison(records, FAMILIES[distribution], confidence).report().rows()
@@ -129,12 +130,7 @@ def LIFE_REGRESS(
     and `lack_of_fit`, each with a `…_p`. A category's effects are against its first level, and with over two levels
     their keys are such as `supplier: B`.
     """
-    records = life_records(data, Source("data"), wanted=("others",))
-    return (
-        StressModel(records, read_terms(terms, Source("terms"), records), FAMILIES[distribution], confidence)
-        .report()
-        .rows()
-    )
+    return stress_model(data, terms, FAMILIES[distribution], confidence).report().rows()
 
 
 def _model_or_distribution(cell: object) -> Model | str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ideg_xl.cells.rbd.blocks import UPKEEP_KEYS, BlockTable, block_records, lives_unit
 from ideg_xl.cells.rbd.diagram import Diagrams
 from ideg_xl.cells.rbd.drawing import drawings_in
-from ideg_xl.cells.rbd.upkeep import PURCHASE_KEYS, purchase_row, read_upkeep, upkeep_of
+from ideg_xl.cells.rbd.upkeep import PURCHASE_KEYS, doubt_about, purchase_row, read_upkeep, upkeep_of
 from ideg_xl.cells.reports import Report, table
 from ideg_xl.engine.rbd.simulation import BLOCK_FIGURES, PRODUCTION_FIGURES, SYSTEM_FIGURES, simulate
 from ideg_xl.engine.rbd.simulation.plan import Plan
@@ -263,9 +263,10 @@ def RBD_WHAT_TO_BUY(
 
     Columns: `item`; `gain` in availability or, with a demand, in the share of it that is met, with the simulation's
     error as `lower` and `upper`; and `downtime_saved` and `saving` over the horizon, before the item's own price.
-    Every alternative is simulated on the same random lives and repairs.
+    Every alternative is simulated on the same random lives and repairs. A `note` marks a spare that is too seldom
+    needed to be ranked in so few runs.
     """
     plan = _plan(diagram, blocks, horizon, runs, seed, crews, labour_rate, downtime_rate, age_while_down, demand)[0]
     if not (found := purchases(plan, confidence)):
         raise InputError("rbd.nothing_to_buy")
-    return table(PURCHASE_KEYS, map(purchase_row, found))
+    return table((*PURCHASE_KEYS, "note"), ((*purchase_row(each), doubt_about(each, found[0])) for each in found))

@@ -104,6 +104,13 @@ class Records:
         self.positions.pop(key, None)
         self.others[header] = cells
 
+    def take(self, key: str, header: str) -> None:
+        """Give a role to one of the other columns."""
+        source = self.source
+        self.cells[key] = self.others[header]
+        self.places[key] = lambda row: Message("place.problem", place=source.place(row, 0, wide=False), problem=header)
+        self.used.add(header)
+
     def recast(self, old: str, new: str) -> None:
         vars(self).update(vars(self.renamed(old, new)))
 

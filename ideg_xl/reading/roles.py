@@ -18,7 +18,7 @@ from ideg_xl.reading.words import is_named, normalised, spellings, without_unit
 KEY, LABEL, SYNONYM, MENTION, ENOUGH = 20.0, 10.0, 5.0, 2.8, 2.5
 _TOO_CLOSE = 0.15
 _MOST_UNEXPLAINED = 3
-_MEASURE = re.compile(r"[(\[](?:k?g|t|lbs?|ton(?:ne)?s?|k?hz|rpm)[)\]]", re.I)
+_MEASURE = re.compile(r"[(\[](?:k?g|t|lbs?|ton(?:ne)?s?|k?hz|rpm)[)\]]|(?<![a-z])k?hz\b", re.I)
 _QUALIFIERS = frozenset({FILLER, "id", "number", "date", "time", "span", "unit_name", "actual", "total"})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ideg_xl.cells.rbd.blocks import UPKEEP_KEYS, rows_by_block
-from ideg_xl.cells.rbd.upkeep import purchase_row, read_upkeep, upkeep_of
+from ideg_xl.cells.rbd.upkeep import doubt_about, purchase_row, read_upkeep, upkeep_of
 from ideg_xl.engine.rbd.simulation import BLOCK_FIGURES, RANGED, SYSTEM_FIGURES, Simulated, simulate
 from ideg_xl.engine.rbd.simulation.plan import Plan
 from ideg_xl.engine.rbd.simulation.purchases import Purchase, purchases
@@ -89,6 +89,7 @@ PURCHASES = Table(
     ),
     identity=("item",),
 )
+_MOST_DOUBTS = 2
 LEADERS = Table("availability_leaders", (Column("block", "text"), *columns("system_downtime", "cost")))
 
 
@@ -153,7 +154,9 @@ def compute(workbook: Workbook) -> Results | None:
         conclusion.append(Message("rbd.worst_loss" if plan.flow else "rbd.worst", **worst))
     if to_buy:
         conclusion.append(_to_buy(to_buy[0], plan, unit))
-    return Results(conclusion, values, [*records.notes, *sheet.diagrams.notes, *sheet.warnings, *result.warnings], unit)
+    warnings = [*records.notes, *sheet.diagrams.notes, *sheet.warnings, *result.warnings]
+    doubts = [doubt for each in to_buy if isinstance(doubt := doubt_about(each, to_buy[0]), Message)]
+    return Results(conclusion, values, [*warnings, *doubts[:_MOST_DOUBTS]], unit)
 
 
 def _outlook(plan: Plan, result: Simulated, unit: str) -> Iterator[Message]:

@@ -8,9 +8,6 @@ from pytest import approx
 from scipy import stats
 
 from benchmarks.populations import forecast_coverage
-from ideg_xl.engine.life.comparison import Groups
-from ideg_xl.engine.life.families import WEIBULL
-from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.errors import InputError, NoEstimateError
 from ideg_xl.functions import (
     LIFE_COMPARE,
@@ -160,50 +157,6 @@ def at_levels(*levels):
 def test_what_cannot_be_found_gets_a_reason(rows, reason):
     with pytest.raises(NoEstimateError, match=reason):
         LIFE_REGRESS(rows, [["heat", "arrhenius", 20], ["maker", "category", "A"]])
-
-
-def inspected(*checks):
-    """Each is a level, an age, and how many of 20 units were then found failed."""
-    rows = [["time", "time_end", "state", "count", "group"]]
-    for level, age, failed in checks:
-        rows += [[0, age, "F", failed, level], [age, None, "S", 20 - failed, level]]
-    return rows
-
-
-@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "normal"])
-@pytest.mark.parametrize("ages", [(500, 500), (500, 900)])
-def test_one_inspection_a_group_cannot_tell_the_shape(ages, distribution):
-    rows = inspected(("A", ages[0], 4), ("B", ages[1], 11))
-    with pytest.raises(NoEstimateError, match="inspected once"):
-        LIFE_REGRESS(rows, [["group", "category", "A"]], distribution)
-    (ratio,) = (row for row in LIFE_COMPARE(rows, distribution) if row[0] == "ratio")
-    assert ratio[1:4] == ["", "", ""]
-    assert "inspected once" in ratio[4]
-
-
-def test_one_inspection_serves_the_exponential_and_two_tell_the_shape():
-    found = values_of(LIFE_COMPARE(inspected(("A", 500, 4), ("B", 500, 11)), "exponential"))
-    assert found["ratio"] == approx(np.log(9 / 20) / np.log(16 / 20))
-    # Three shares and three parameters, so the fit passes through each.
-    found = values_of(LIFE_REGRESS(inspected(("A", 500, 4), ("A", 1000, 12), ("B", 500, 11)), [["group", "category"]]))
-    assert found["shape"] == approx(np.log2(np.log(8 / 20) / np.log(16 / 20)))
-
-
-@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "loglogistic", "exponential"])
-def test_a_group_that_was_all_found_failed_has_no_ratio(distribution):
-    found = values_of(LIFE_COMPARE(inspected(("A", 500, 4), ("A", 1000, 12), ("B", 500, 20)), distribution))
-    assert found["ratio"] == ""
-
-
-@given(st.integers(0, 10_000), st.integers(2, 6))
-def test_groups_with_one_shape_reach_the_likelihood_of_a_design_matrix(seed, count):
-    """The closed form against the general solver. The last group has one failure, and so no shape of its own."""
-    generator = np.random.default_rng(seed)
-    group = np.append(np.repeat(np.arange(count), 6), count)
-    shapes, scales = np.exp(generator.uniform(-1, 3, count + 1)), 10 ** generator.uniform(-2, 6, count + 1)
-    lives, failed = scales[group] * generator.weibull(shapes[group]), np.arange(group.size) % 6 < 4
-    groups = Groups(LifeSample.build(lives, failed, generator.integers(1, 4, group.size)), group, WEIBULL)
-    assert groups.common_loglik == approx(groups.common.loglik, abs=1e-7)
 
 
 def test_far_extrapolation_and_a_bare_temperature_are_named():

@@ -1,7 +1,8 @@
 """Groups of life data compared, in words and as a report."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +13,12 @@ from ideg_xl.cells.repairable.events import p_value_text
 from ideg_xl.cells.reports import Report
 from ideg_xl.engine.estimate import Estimate
 from ideg_xl.engine.life.analysis import FEW_FAILURES, Analysis, Options
-from ideg_xl.engine.life.comparison import Groups, Test, logrank
-from ideg_xl.engine.life.families import FAMILIES, GAMMA, Family
+from ideg_xl.engine.life.comparison import Groups
+from ideg_xl.engine.life.families import EXPONENTIAL, FAMILIES, GAMMA, Family
 from ideg_xl.engine.life.fit import Recipe
 from ideg_xl.engine.life.mle import Maximum
+from ideg_xl.engine.life.significance import Test, logrank, logrank_by_period
+from ideg_xl.engine.life.standing import crude_rate, failures_spared, survivors_missed
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import InputError, NoEstimateError
 from ideg_xl.messages import Message, about, listed, percent
@@ -27,6 +30,10 @@ REGRESSED = tuple(key for key, family in FAMILIES.items() if not family.has_loca
 MOST_GROUPS = 50
 # A check fails below this p-value.
 DOUBTFUL = 0.05
+# A difference in shape is a second way to a verdict, so it is held to a level this many times as strict.
+_STRICTER_FOR_SHAPES = 10
+# Failures in every group. With fewer, a likelihood-ratio test must agree.
+_ENOUGH_FOR_LOGRANK = 50
 
 
 def numbered(names: tuple[str, ...]) -> tuple[list[str], Indexes]:
@@ -57,58 +64,101 @@ class Comparison:
         if not self.sample.failures:
             raise NoEstimateError("fit.no_failures")
         self.groups = Groups(self.sample, group, family)
-        self.logrank, self.expected = logrank(self.sample, group)
-        self.same_life, self.same_shape = self.groups.same_life(), Test()
+        self.logrank, self._expected = logrank(self.sample, group)
+        self.same_life, self.same_shape = self.groups.same_life(), self.groups.same_shape()
         self.ratio, self.no_ratio = Estimate(math.nan), Message("compare.too_few_groups")
-        # The longest-lived first: by the fit, or else by the failures that each had for each one expected.
-        self.order = np.argsort(self.groups.failures / np.maximum(self.expected, 1e-300), kind="stable").tolist()
-        # No fit can place a group that has outlasted the others with no failure.
-        spared = self.expected * (self.groups.failures == 0)
-        if spared.max() >= 1:
-            self.order.sort(key=lambda each: each != spared.argmax())
-            self.no_ratio = Message("compare.no_failure", group=self.names[self.order[0]])
-        elif len(self.groups.fitted) > 1:
-            try:
-                self._fit()
-            except NoEstimateError as error:
-                self.no_ratio = error.message
+        # The longest-lived first. It leaves out those that the data do not place.
+        self.order = self._with_the_unfitted(self._fitted_in_order())
 
-    def _fit(self) -> None:
-        groups, first = self.groups, self.groups.fitted[0]
-        # Rounded, so that equals keep the table's order.
-        self.order = sorted(groups.fitted, key=lambda each: -about(groups.ratio(each, first, self.confidence).value, 9))
-        self.ratio, self.same_shape = groups.ratio(self.order[0], self.order[-1], self.confidence), groups.same_shape()
+    def _by_failures(self, groups: Iterable[int]) -> list[int]:
+        """By those that each had for each one expected or, of inspections, for its time in service."""
+        if self.sample.has_intervals:
+            return sorted(groups, key=lambda each: crude_rate(self.groups.sample_of(each)))
+        return sorted(groups, key=(self.groups.failures / np.maximum(self._expected, 1e-300)).tolist().__getitem__)
+
+    def _fitted_in_order(self) -> list[int]:
+        """It also sizes the ratio, or says why there is none."""
+        groups, fitted = self.groups, self.groups.fitted
+        if len(fitted) < 2:
+            return fitted
+        try:
+            # Rounded, so that equals keep the table's order.
+            order = sorted(fitted, key=lambda each: -about(groups.ratio(each, fitted[0], self.confidence).value, 9))
+        except NoEstimateError as error:
+            self.no_ratio = error.message
+            return self._by_failures(fitted)
+        self.ratio = groups.ratio(order[0], order[-1], self.confidence)
+        return order
+
+    def _with_the_unfitted(self, order: list[int]) -> list[int]:
+        """A group with no failure leads only if, living like the best, it would have had one. Likewise at the foot."""
+        groups, sample_of = self.groups, self.groups.sample_of
+        if not order:
+            return self._by_failures(range(len(self.names)))
+        best, worst = sample_of(order[0]), sample_of(order[-1])
+        spared = {at: failures_spared(sample_of(at), best) for at, count in enumerate(groups.failures) if not count}
+        missed = {at: survivors_missed(sample_of(at), worst) for at in groups.found_failed}
+        first, last = (
+            [max(by, key=by.__getitem__)] if max(by.values(), default=0) >= 1 else [] for by in (spared, missed)
+        )
+        if first or last:
+            self.ratio, self.no_ratio = Estimate(math.nan), self._why_not_alone([*first, *last][0])
+        order = [*first, *order, *last]
+        return order if len(order) > 1 else self._by_failures(range(len(self.names)))
 
     @property
     def shapes_differ(self) -> bool:
         return self.same_shape.p_value < DOUBTFUL
 
-    @property
+    @cached_property
+    def _same_scale(self) -> Test:
+        """The exponential serves where one failure a group, or one age of inspection, tells no shape."""
+        sample, groups = self.sample, self.groups
+        if sample.failures <= len(groups.fitted) or (sample.is_seen_once and not np.ptp(sample.last_seen)):
+            groups = Groups(sample, groups.group, EXPONENTIAL)
+        return groups.same_scale()
+
+    @cached_property
     def p_value(self) -> float:
-        """The log-rank test is blind to curves that cross."""
-        is_blind = self.shapes_differ and not math.isnan(self.same_life.p_value)
-        return self.same_life.p_value if is_blind or math.isnan(self.logrank.p_value) else self.logrank.p_value
+        """The verdict's. The log-rank test is too eager with few failures, and blind to curves that cross."""
+        p_value = self.logrank.p_value
+        if math.isnan(p_value) or self.groups.failures.min() < _ENOUGH_FOR_LOGRANK:
+            p_value = np.fmax(p_value, self._same_scale.p_value)
+        if math.isnan(p_value):
+            p_value = logrank_by_period(self.sample, self.groups.group).p_value
+        return float(np.fmin(p_value, np.minimum(_STRICTER_FOR_SHAPES * self.same_shape.p_value, 1)))
+
+    @property
+    def is_shown(self) -> bool:
+        return self.p_value < 1 - self.confidence
 
     @cached_property
     def analyses(self) -> dict[int, Analysis]:
         """Of the groups that can be fitted alone."""
         options, groups = Options(Recipe(self.groups.family), False, self.confidence, "adjusted"), self.groups
-        alone = (each for each, fit in groups.separate.items() if isinstance(fit, Maximum))
-        return {each: Analysis(self.sample.only(groups.group == each), options) for each in alone}
+        found = {}
+        for each in (each for each, fit in groups.separate.items() if isinstance(fit, Maximum)):
+            # With late entry, a maximum can lie at a scale too small to write.
+            with suppress(NoEstimateError):
+                found[each] = Analysis(groups.sample_of(each), options)
+        return found
+
+    def _why_not_alone(self, group: int) -> Message:
+        if isinstance(error := self.groups.separate.get(group), NoEstimateError):
+            return Message("compare.not_alone", group=self.names[group], reason=error.message)
+        key = "found_failed" if self.groups.failures[group] else "no_failure"
+        return Message(f"compare.{key}", group=self.names[group])
 
     def _not_alone(self) -> Iterator[Message]:
-        for at, name in enumerate(self.names):
-            if not self.groups.failures[at]:
-                yield Message("compare.no_failure", group=name)
-            elif isinstance(error := self.groups.separate[at], NoEstimateError):
-                yield Message("compare.not_alone", group=name, reason=error.message)
+        alone = self.groups.separate
+        return (self._why_not_alone(at) for at in range(len(self.names)) if not isinstance(alone.get(at), Maximum))
 
     def sentences(self, unit: str) -> Iterator[Message]:
         ends = {"longest": self.names[self.order[0]], "shortest": self.names[self.order[-1]]}
         if math.isnan(self.p_value):
             yield Message("compare.cannot_tell")
             return
-        is_shown, p = self.p_value < 1 - self.confidence, p_value_text(self.p_value)
+        is_shown, p = self.is_shown, p_value_text(self.p_value)
         if is_shown and self.shapes_differ:
             yield Message("compare.differ_in_shape", p=p, lives=listed(list(self._early_lives(unit)), 4))
         elif math.isnan(self.ratio.value):
@@ -130,9 +180,11 @@ class Comparison:
 
     def warnings(self) -> list[Message]:
         found = [*self._notes, *self._not_alone()]
-        found += [Message("compare.shapes_differ", p=p_value_text(self.same_shape.p_value))] * self.shapes_differ
+        if self.shapes_differ:
+            key = "shapes_differ" if self.is_shown else "shapes_may_differ"
+            found.append(Message(f"compare.{key}", p=p_value_text(self.same_shape.p_value)))
         if few := [
-            name for name, count in zip(self.names, self.groups.failures, strict=True) if 0 < count < FEW_FAILURES / 2
+            name for name, count in zip(self.names, self.groups.failures, strict=True) if 0 < count < FEW_FAILURES
         ]:
             found.append(Message("compare.few", groups=listed(few)))
         if poor := [self.names[each] for each, analysis in self.analyses.items() if analysis.is_poor]:
@@ -153,6 +205,8 @@ class Comparison:
         for key, group in (("longest", self.order[0]), ("shortest", self.order[-1])):
             report.add(key, self.names[group])
         add_test(report, "common_shape", self.same_shape)
-        report.add("verdict", "different" if self.p_value < 1 - self.confidence else "not shown")
+        verdict = "different" if self.is_shown else "not shown"
+        report.add("verdict", verdict, Message("compare.cannot_tell") if math.isnan(self.p_value) else "")
+        report.add("verdict_p", self.p_value)
         report.warn(self.warnings())
         return report

@@ -94,8 +94,8 @@ def _headed(grid: Grid, source: Source, wanted: Sequence[str]) -> Records | None
         role.key for role in _KINDS if role.key in wanted and (role.key in named or not source.answers.says(role.key))
     ):
         if header := named.get(key) or _header_of(records, key):
-            records.cells[key], records.headers[key] = records.others[header], header
-            records.used.add(header)
+            records.take(key, header)
+            records.headers[key] = header
     _refuse_numbering_as_counts(records)
     release_numbering(records)
     settle_intervals(records)

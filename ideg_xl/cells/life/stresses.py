@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ideg_xl.cells.life.comparison import DOUBTFUL, add_test, numbered
-from ideg_xl.cells.life.data import life_sample
+from ideg_xl.cells.life.data import LIFE_COLUMNS, life_records, life_sample, names_of
 from ideg_xl.cells.life.model_text import model_text
 from ideg_xl.cells.life.report import method_note
 from ideg_xl.cells.repairable.events import p_value_text
@@ -18,21 +17,24 @@ from ideg_xl.cells.reports import Report
 from ideg_xl.engine.estimate import Estimate
 from ideg_xl.engine.life.analysis import FEW_FAILURES
 from ideg_xl.engine.life.bounds import Fisher
-from ideg_xl.engine.life.comparison import Groups, Test
+from ideg_xl.engine.life.comparison import Groups
 from ideg_xl.engine.life.covariates import Design, Regression, UnsettledError, bounded
 from ideg_xl.engine.life.families import Family
 from ideg_xl.engine.life.sample import LifeSample
+from ideg_xl.engine.life.significance import Test, curvature
 from ideg_xl.engine.numerics import Floats, floats
 from ideg_xl.errors import IdegError, InputError, NoEstimateError, refuse
 from ideg_xl.messages import Message, about, listed
+from ideg_xl.reading.answers import Answers
 from ideg_xl.reading.numbers import to_number, without_percent_sign
 from ideg_xl.reading.records import Records
-from ideg_xl.reading.roles import Columns
+from ideg_xl.reading.roles import LABEL, Columns
 from ideg_xl.reading.source import Source
 from ideg_xl.reading.tables import read_records
+from ideg_xl.reading.temperatures import SYMBOLS, kelvins, temperature_scale
 from ideg_xl.reading.units import Unit
 from ideg_xl.reading.values import as_text, is_blank, shown
-from ideg_xl.reading.words import choose, normalised, says, split_case, without_unit
+from ideg_xl.reading.words import choose, normalised, says, without_accents, without_unit
 
 RELATIONS = ("linear", "power", "arrhenius", "eyring", "reciprocal", "category")
 # Meeker and Escobar's figure for one over Boltzmann's constant, in kelvins per electronvolt.
@@ -69,35 +71,30 @@ class _Effect:
     levels: Sequence[Any]
 
 
-def read_terms(table: Any, source: Source, data: Records) -> list[Term]:
+def stress_model(data: Any, terms: Any, family: Family, confidence: float) -> "StressModel":
+    """A column that the terms name is a stress, even if its header, such as Frequency, could be a count's."""
+    table = read_records(terms, _TERM_COLUMNS, Source("terms"), in_order=True)
+    names = [name for name in table.texts("term_column", required=True) if LIFE_COLUMNS.claim("time", name) < LABEL]
+    records = life_records(data, Source("data", answers=Answers(unused=frozenset(names))), wanted=("others",))
+    return StressModel(records, _terms_of(table, records), family, confidence)
+
+
+def _terms_of(records: Records, data: Records) -> list[Term]:
     """Each named column of the data gets a key of its own."""
-    records, terms = read_records(table, _TERM_COLUMNS, source, in_order=True), list[Term]()
-    relations = records.each("relation", lambda cell: choose(cell, "relation", RELATIONS))
-    for index, name in enumerate(records.texts("term_column", required=True)):
+    terms, relations = list[Term](), records.each("relation", lambda cell: choose(cell, "relation", RELATIONS))
+    for index, name in enumerate(records.texts("term_column")):
         fitting = [header for header in data.others if normalised(name) in (normalised(header), without_unit(header))]
         if len(fitting) != 1 or any(term.name == fitting[0] for term in terms):
-            problem = InputError("regress.column", found=shown(name), choices=listed(list(data.others)))
+            problem = InputError("regress.column", found=shown(name), choices=listed(list(data.others)) or "-")
             raise problem.at(records.place(index, "term_column"))
         key, place = f"term {index}", records.place(index, "use")
-        data.cells[key], data.places[key] = data.others[fitting[0]], _in_column(data, fitting[0])
-        data.used.add(fitting[0])
+        data.take(key, fitting[0])
         terms.append(
             Term(key, fitting[0], relations[index], records.column("use")[index], partial(IdegError.at, place=place))
         )
     if not terms:
-        raise InputError("cell.empty").at(source.name)
+        raise InputError("cell.empty").at(records.source.name)
     return terms
-
-
-def _in_column(data: Records, header: str) -> Callable[[int], Message]:
-    return lambda row: Message("place.problem", place=data.source.place(row, 0, wide=False), problem=header)
-
-
-def _kelvins(levels: Floats, name: str) -> Floats:
-    words = split_case(name)
-    if says(words, "header", "kelvin"):
-        return levels
-    return (levels - 32) / 1.8 + 273.15 if says(words, "header", "fahrenheit") else levels + 273.15
 
 
 def _transformed(term: Term, levels: Floats) -> tuple[Floats, Floats | float]:
@@ -105,7 +102,7 @@ def _transformed(term: Term, levels: Floats) -> tuple[Floats, Floats | float]:
     if term.relation == "linear":
         refuse(np.abs(levels) > 1e100, term.key, "record.extreme_time")
         return levels, 0.0
-    levels = _kelvins(levels, term.name) if term.relation in ("arrhenius", "eyring") else levels
+    levels = kelvins(levels, term.name) if term.relation in ("arrhenius", "eyring") else levels
     refuse(~((levels > 1e-100) & (levels < 1e100)), term.key, "regress.not_positive")
     if term.relation == "power":
         return np.log(levels), 0.0
@@ -117,15 +114,16 @@ def _transformed(term: Term, levels: Floats) -> tuple[Floats, Floats | float]:
 def _effect(term: Term, records: Records, sample: LifeSample) -> _Effect:
     key = f"{term.name} (effect)" if term.name in _RESERVED else term.name
     if term.relation == "category":
-        levels = tuple(sample.of_records(np.array(records.texts(term.key, required=True), object)))
-        names, numbers = numbered(levels)
-        used = [
-            at for at, name in enumerate(names) if is_blank(term.use) or name.casefold() == as_text(term.use).casefold()
-        ]
+        records.texts(term.key, required=True)
+        names, numbers = numbered(names_of(records, sample, term.key))
+        wanted = without_accents(as_text(term.use)).casefold()
+        used = [at for at, name in enumerate(names) if wanted in ("", without_accents(name).casefold())]
         if not used:
             raise term.blame(InputError("cell.unknown_choice", found=shown(term.use), choices=listed(names)))
         if len(names) < 2:
             raise NoEstimateError("regress.does_not_vary", name=term.name)
+        if sample.failures and not (failing := np.bincount(numbers, ~sample.suspended)).all():
+            raise NoEstimateError("regress.level_without_failure", name=term.name, level=names[int(failing.argmin())])
         keys, others = [key] if len(names) == 2 else [f"{key}: {name}" for name in names[1:]], np.arange(1, len(names))
         at_use = None if is_blank(term.use) else floats(others == used[0])
         return _Effect(
@@ -152,6 +150,8 @@ class StressModel:
         self.sample, self.terms, self.confidence = life_sample(records), terms, confidence
         self._effects = effects = [_effect(term, records, self.sample) for term in terms]
         self._notes = records.all_notes()
+        if says(counts := records.headers.get("count", ""), "header", "frequency"):
+            self._notes.append(Message("regress.as_counts", header=counts))
         self.design = Design(np.hstack([each.columns for each in effects]), sum(each.offsets for each in effects))
         self.keys = [key for each in effects for key in each.keys]
         try:
@@ -211,15 +211,12 @@ class StressModel:
 
     @cached_property
     def checks(self) -> dict[str, Test]:
-        """A level with no failure fits best with an endless life, and then adds nothing to the likelihood."""
-        found = {"common_shape": Test(), "lack_of_fit": Test()}
-        if cells := self.cells:
-            with suppress(NoEstimateError):
-                found["lack_of_fit"] = Test.of_gain(
-                    cells.common_loglik - self.fit.loglik, len(cells.fitted) - len(self.keys) - 1
-                )
-                found["common_shape"] = cells.same_shape()
-        return found
+        cells = self.cells
+        lack_of_fit = cells.lack_of_fit(self.fit) if cells else Test()
+        return {
+            "common_shape": cells.same_shape() if cells else Test(),
+            "lack_of_fit": lack_of_fit if lack_of_fit.freedom else curvature(self.fit, self.design),
+        }
 
     def far_off(self) -> Iterator[Message]:
         if self._use is None or not self.in_use:
@@ -238,13 +235,13 @@ class StressModel:
             found += [Message(f"regress.{key}", p=p_value_text(test.p_value))] if test.p_value < DOUBTFUL else []
         for term, effect in zip(self.terms, self._effects, strict=True):
             if term.relation in ("arrhenius", "eyring"):
-                is_bare = not any(
-                    says(split_case(term.name), "header", key) for key in ("kelvin", "fahrenheit", "celsius")
-                )
-                found += [Message("regress.as_celsius", name=term.name)] * is_bare
+                scale, is_sure = temperature_scale(term.name)
+                found += [Message("regress.taken_in", name=term.name, scale=SYMBOLS[scale])] * (not is_sure)
                 found += [Message("regress.heat_helps", name=term.name)] * (self.effects[effect.keys[0]].value < 0)
         if self.sample.failures < FEW_FAILURES + 2 * len(self.keys):
             found.append(Message("warning.few_failures", failures=self.sample.failures))
+        if not self.checks["lack_of_fit"].freedom and any(term.relation != "category" for term in self.terms):
+            found.append(Message("regress.relation_unchecked"))
         return found + [Message("regress.no_use")] * (self.in_use is None)
 
     def report(self) -> Report:
@@ -258,7 +255,7 @@ class StressModel:
             report.add(key, life, note if self.in_use else "")
         report.add("model", model_text(self.in_use.centre) if self.in_use else "")
         for key, test in self.checks.items():
-            add_test(report, key, test)
+            add_test(report, key, test, Message("regress.unchecked"))
         report.add("failures", self.sample.failures)
         report.warn(self.warnings())
         return report

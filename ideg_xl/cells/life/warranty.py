@@ -35,6 +35,12 @@ def first_columns(shipments: Sequence[Any], headings: Sequence[Any]) -> list[int
     return starts
 
 
+def _ends_in_totals(chart: Sequence[Sequence[int]]) -> bool:
+    """A few returns can add up so by chance."""
+    lasts = [row[-1] for row in chart if any(row)]
+    return len(lasts) > 1 and sum(lasts) >= 8 and all(sum(row[:-1]) == row[-1] for row in chart)
+
+
 def nevada_lives(
     shipped: Sequence[Any],
     returns: Grid,
@@ -51,8 +57,10 @@ def nevada_lives(
     periods = 1 + max((at for row in returns for at, cell in enumerate(row) if not is_blank(cell)), default=-1)
     lots = 1 + max((at for at, cell in enumerate(shipped) if not is_blank(cell)), default=-1)
     failed, running = Counter[int](), Counter[float]()
-    for lot, row in enumerate([*returns, *[[]] * (lots - len(returns))]):
-        counts = [_count(cell, place(lot, at)) for at, cell in enumerate(row[:periods])]
+    chart = [[_count(cell, place(lot, at)) for at, cell in enumerate(row[:periods])] for lot, row in enumerate(returns)]
+    if _ends_in_totals(chart):
+        raise InputError("warranty.totals").at(place(0, periods - 1))
+    for lot, counts in enumerate([*chart, *[[]] * (lots - len(chart))]):
         units = _count(shipped[lot] if lot < lots else None, place(lot, -1))
         start = starts[lot] if starts else lot
         for at in (at for at, count in enumerate(counts) if count):

@@ -84,9 +84,8 @@ def _find_beta_factor(records: Records) -> None:
     if is_beta(records.headers.get("shape", "")) and "scale" not in records.cells:
         records.recast("shape", "beta_factor")
     elif header := next(filter(is_beta, records.unused), ""):
-        records.cells["beta_factor"], records.headers["beta_factor"] = records.others[header], header
-        records.places["beta_factor"] = lambda row: records.source.place(row, 0, wide=False)
-        records.used.add(header)
+        records.take("beta_factor", header)
+        records.headers["beta_factor"] = header
 
 
 def with_lives(records: Records) -> Records:

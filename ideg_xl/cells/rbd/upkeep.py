@@ -93,3 +93,9 @@ def upkeep_of(structure: Node, by_name: Mapping[str, Upkeep]) -> dict[Part, Upke
 def purchase_row(purchase: Purchase) -> tuple[object, ...]:
     item = Message("rbd.one_spare", name=purchase.stock.name) if purchase.stock else Message("rbd.one_crew")
     return item, *astuple(purchase.gain), purchase.downtime_saved, purchase.saving
+
+
+def doubt_about(purchase: Purchase, best: Purchase) -> Message | str:
+    if not purchase.is_in_doubt(best):
+        return ""
+    return Message("rbd.seldom_needed", item=purchase_row(purchase)[0], runs=purchase.runs_helped)

@@ -1,7 +1,6 @@
 """Whether groups of lives differ, and by how much."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,64 +12,28 @@ from ideg_xl.engine.life.likelihood import Likelihood
 from ideg_xl.engine.life.mle import Maximum, maximise
 from ideg_xl.engine.life.profile import Profile, loglik_with_one_shape
 from ideg_xl.engine.life.sample import LifeSample
-from ideg_xl.engine.numerics import Floats, floats, special
+from ideg_xl.engine.life.significance import Test, nested, or_no_test, overfit
+from ideg_xl.engine.numerics import Floats, floats
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import NoEstimateError
 
 
-@dataclass(frozen=True)
-class Test:
-    """A chi-square statistic. NaN where it cannot be made."""
-
-    statistic: float = math.nan
-    freedom: int = 0
-
-    @classmethod
-    def of_gain(cls, gain: float, freedom: int) -> "Test":
-        return cls(max(2 * gain, 0.0), freedom)
-
-    @property
-    def p_value(self) -> float:
-        return float(special().chdtrc(self.freedom, self.statistic)) if self.freedom > 0 else math.nan
-
-
-def logrank(sample: LifeSample, group: Indexes) -> tuple[Test, Floats]:
-    """Mantel's test with the hypergeometric variance, and each group's expected failures. It needs exact times."""
-    groups = int(group.max()) + 1
-    if sample.has_intervals or not sample.failures:
-        return Test(), np.full(groups, np.nan)
-    times = np.unique(sample.lower[sample.exact])
-
-    def below(ages: Floats) -> Floats:
-        cells = group * (times.size + 1) + np.searchsorted(times, ages, "right")
-        return floats(
-            np.bincount(cells, sample.count, groups * (times.size + 1)).reshape(groups, -1).cumsum(axis=1)[:, :-1]
-        )
-
-    at_risk = below(sample.entry) - below(sample.lower)
-    failures, total = (
-        np.bincount(np.searchsorted(times, sample.lower[sample.exact]), sample.count[sample.exact]),
-        at_risk.sum(axis=0),
-    )
-    shares, spread = at_risk / total, failures * (total - failures) / np.maximum(total - 1, 1)
-    expected, variance = shares @ failures, np.diag(shares @ spread) - (shares * spread) @ shares.T
-    excess, freedom = (
-        np.bincount(group, sample.count * sample.exact) - expected,
-        int(np.linalg.matrix_rank(variance, 1e-9)),
-    )
-    return Test(float(excess @ np.linalg.pinv(variance, 1e-10) @ excess), freedom) if freedom else Test(), expected
-
-
 class Groups:
-    """`group` numbers each record's, from 0. Those with no failure take no part in the fits."""
+    """`group` numbers each record's, from 0.
+
+    Those with no failure fit best with an endless life, and those that had all failed when first seen with none. They
+    then add nothing to the likelihood, and take no part in the fits.
+    """
 
     def __init__(self, sample: LifeSample, group: Indexes, family: Family, near: Guess | None = None) -> None:
         self.sample, self.group, self.family, self._near = sample, group, family, near
         self.failures = np.bincount(group, sample.count * ~sample.suspended).astype(np.int64)
-        self.fitted = np.flatnonzero(self.failures).tolist()
+        has_worked = np.bincount(group, sample.lower > sample.entry) > 0
+        self.fitted = np.flatnonzero(self.failures * has_worked).tolist()
+        self.found_failed = np.flatnonzero(~has_worked).tolist()
         self._shape = 1.0 if family is EXPONENTIAL else None
 
-    def _sample_of(self, group: int) -> LifeSample:
+    def sample_of(self, group: int) -> LifeSample:
         return self.sample.only(self.group == group)
 
     @cached_property
@@ -78,7 +41,7 @@ class Groups:
         found: dict[int, Maximum | NoEstimateError] = {}
         for each in self.fitted:
             try:
-                found[each] = maximise(self._sample_of(each), self.family, self._shape)
+                found[each] = maximise(self.sample_of(each), self.family, self._shape)
             except NoEstimateError as error:
                 found[each] = error
         return found
@@ -113,7 +76,7 @@ class Groups:
 
     @cached_property
     def common_loglik(self) -> float:
-        return self._loglik_with_one_shape(self.fitted)
+        return self._loglik_with_one_shape(self.fitted) if self.fitted else 0.0
 
     def _loglik_with_one_shape(self, groups: list[int]) -> float:
         """A Weibull's scales have a closed form, so its cost grows with the records alone, and not with the groups."""
@@ -121,23 +84,53 @@ class Groups:
         if self.family is not WEIBULL or self.sample.has_intervals or self.sample.truncated or not own:
             return (self.common if groups == self.fitted else self._together(groups)).loglik
         profiles = [
-            (own[each].profile if each in own else None) or Profile(Likelihood(self._sample_of(each), WEIBULL))
+            (own[each].profile if each in own else None) or Profile(Likelihood(self.sample_of(each), WEIBULL))
             for each in groups
         ]
         surest = own[max(own, key=self.failures.__getitem__)]
         return loglik_with_one_shape(profiles, surest.b / surest.likelihood.spread)
 
+    @cached_property
+    def _pooled_loglik(self) -> float:
+        sample = self.sample
+        try:
+            return maximise(sample, self.family, self._shape).loglik
+        except NoEstimateError as error:
+            if error.message.key != "fit.no_rise_with_age":
+                raise
+        # The best that one distribution can then do is the same share failed at every age.
+        counts = sample.failures, sample.units - sample.failures
+        return sum(count * math.log(count / sample.units) for count in counts)
+
+    @or_no_test
     def same_shape(self) -> Test:
         """Among the groups that have a shape of their own."""
         own = self._own_fits
         if len(own) < 2 or self._shape:
             return Test()
         common = self.common_loglik if len(own) == len(self.fitted) else self._loglik_with_one_shape(list(own))
-        return Test.of_gain(self._separate_loglik - common, len(own) - 1)
+        failures = self.failures[list(own)].tolist()
+        apart = sum(overfit(each, 1, self.family) for each in failures)
+        by_chance = apart - overfit(sum(failures), len(own), self.family)
+        return Test.of_gain(self._separate_loglik - common, len(own) - 1, by_chance)
 
+    @or_no_test
     def same_life(self) -> Test:
         """Separate fits against one for all, if every group has its own."""
         if len(self._own_fits) < self.failures.size:
             return Test()
-        pooled = maximise(self.sample, self.family, self._shape).loglik
-        return Test.of_gain(self._separate_loglik - pooled, (self.failures.size - 1) * (1 if self._shape else 2))
+        freedom = (self.failures.size - 1) * (1 if self._shape else 2)
+        return Test.of_gain(self._separate_loglik - self._pooled_loglik, freedom)
+
+    @or_no_test
+    def same_scale(self) -> Test:
+        """With one shape for all."""
+        gain, groups = self.common_loglik - self._pooled_loglik, self.failures.size
+        return nested(gain, self.sample.failures, 1, groups, self.family, groups - len(self.fitted))
+
+    @or_no_test
+    def lack_of_fit(self, fit: Regression) -> Test:
+        """Of a relation between the groups' scales. Those with no failure seldom test it, and count only if needed."""
+        scales = max(len(self.fitted) + len(self.found_failed), min(fit.scales + 1, self.failures.size))
+        gain = self.common_loglik - fit.loglik
+        return nested(gain, self.sample.failures, fit.scales, scales, self.family, scales - len(self.fitted))

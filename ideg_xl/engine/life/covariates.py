@@ -58,7 +58,9 @@ class Regression:
         if family.has_location or family is GAMMA:
             raise InputError("regress.distribution")
         self.sample, self.family, self._has_shape = sample, family, family is not EXPONENTIAL
-        require_failures(sample, design.columns.shape[1] + 1 + self._has_shape)
+        # The intercept and the effects.
+        self.scales = design.columns.shape[1] + 1
+        require_failures(sample, self.scales + self._has_shape)
         self._likelihood = likelihood = Likelihood(sample, family)
         weights = sample.count * ~sample.suspended / sample.failures
         self._middle = weights @ design.columns
@@ -129,8 +131,7 @@ class Regression:
     def _require_shape(self, rows: Floats) -> None:
         """Units that are each seen once, failed or not, tell it only if their ages vary apart from the columns."""
         sample = self.sample
-        is_seen_once = sample.has_intervals and not sample.truncated and not sample.lower[~sample.suspended].any()
-        if self._has_shape and is_seen_once:
+        if self._has_shape and sample.is_seen_once:
             logs = np.log(sample.last_seen)
             if np.abs(logs - rows @ np.linalg.lstsq(rows, logs, rcond=None)[0]).max() < 1e-9:
                 raise NoEstimateError("regress.one_inspection")

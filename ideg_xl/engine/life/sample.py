@@ -99,6 +99,11 @@ class LifeSample:
     def has_intervals(self) -> bool:
         return bool(self.inspected.any())
 
+    @property
+    def is_seen_once(self) -> bool:
+        """Whether each unit ran from new to one inspection, and was then found failed or working."""
+        return self.has_intervals and not self.truncated and not self.lower[~self.suspended].any()
+
     @cached_property
     def truncated(self) -> bool:
         return bool(self.entry.any())

@@ -12,12 +12,12 @@ from ideg_xl.cells.life.comparison import Comparison
 from ideg_xl.cells.life.model_text import model_in_words, model_text
 from ideg_xl.cells.life.stresses import StressModel, Term
 from ideg_xl.engine.estimate import Estimate
-from ideg_xl.engine.life.comparison import Test
 from ideg_xl.engine.life.covariates import bounded
 from ideg_xl.engine.life.families import FAMILIES
 from ideg_xl.engine.life.models import Model
 from ideg_xl.engine.life.nonparametric import plotting_positions
 from ideg_xl.engine.life.sample import LifeSample
+from ideg_xl.engine.life.significance import Test
 from ideg_xl.errors import IdegError
 from ideg_xl.framework.layout import Field, Table
 from ideg_xl.framework.sheet import Results
@@ -86,11 +86,13 @@ def _compared(found: Comparison, unit: str) -> Results:
     levels = [
         _Level(name, own.sample, own.model, own.life(0.1))
         if (own := found.analyses.get(at))
-        else _Level(name, found.sample.only(found.groups.group == at))
+        else _Level(name, found.groups.sample_of(at))
         for at, name in enumerate(found.names)
     ]
     ends = {"longest": found.names[found.order[0]], "shortest": found.names[found.order[-1]]}
     summary = [] if math.isnan(found.ratio.value) else [estimate_row(Message("compare.ratio", **ends), found.ratio)]
+    if not math.isnan(found.p_value) and found.p_value != found.logrank.p_value:
+        summary.append(estimate_row(Message("compare.p_verdict"), found.p_value))
     summary += _p_rows(logrank=found.logrank, same_life=found.same_life, common_shape=found.same_shape)
     return Results(list(found.sentences(unit)), {layout.SUMMARY: summary, **_shown(levels)}, found.warnings(), unit)
 
@@ -103,7 +105,7 @@ def _levels(found: StressModel) -> Iterator[_Level]:
             name = " / ".join(each if isinstance(each, str) else number(each, 6) for each in found.levels_of(record))
             own = found.at_record(record)
             early = bounded(own, lambda model: float(model.quantile(0.1)))
-            yield _Level(name, found.sample.only(cells.group == at), own.centre, early)
+            yield _Level(name, cells.sample_of(at), own.centre, early)
 
 
 def _stressed(found: StressModel, unit: str) -> Results:

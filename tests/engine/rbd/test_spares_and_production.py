@@ -176,6 +176,25 @@ def test_common_random_numbers_see_a_gain_that_separate_runs_lose_in_noise():
     assert found["upper"][0] - found["lower"][0] < (upper - lower) / 5
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_spare_that_is_seldom_needed_is_not_called_worthless(seed):
+    rate, lead, horizon = 1 / 200_000, 4000, 8760
+    blocks = [["block", "model", "repair", "spares", "lead_time"], ["A", f"Exponential(rate={rate})", 0, 1, lead]]
+    found = columns_of(RBD_WHAT_TO_BUY([["A"]], blocks, horizon, 300, seed))
+    # A second failure within the lead time of a first waits for the rest of it.
+    waiting = rate**2 * (lead**3 / 6 + (horizon - lead) * lead**2 / 2)
+    assert found["lower"][0] <= waiting / horizon <= found["upper"][0]
+    assert "Raise the runs" in found["note"][0]
+
+
+@pytest.mark.parametrize(("mean_life", "is_named"), [(200_000, True), (500, False)])
+def test_rare_stops_beyond_the_range_of_a_horizon_are_named(mean_life, is_named):
+    report = RBD_SIMULATE(
+        [["A"]], [["block", "model", "repair"], ["A", f"Exponential(mean={mean_life})", 400]], 8760, 2000
+    )
+    assert any("Rare stops" in str(row[1]) for row in report) == is_named
+
+
 @pytest.mark.parametrize(("first", "second"), [(100, 40), (40, 100)])
 def test_a_spare_of_another_capacity_runs_only_while_it_must(first, second):
     blocks = [["block", "model", "repair", "capacity"], *alike("A", first), ["B", "Exponential(mean=1e9)", 1, second]]

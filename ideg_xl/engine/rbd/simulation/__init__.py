@@ -14,7 +14,7 @@ from ideg_xl.engine.rbd.simulation.luck import Luck
 from ideg_xl.engine.rbd.simulation.plan import Plan, Tally
 from ideg_xl.engine.rbd.simulation.production import NOTHING
 from ideg_xl.engine.rbd.structure import Part, parts_of_node
-from ideg_xl.messages import Message, listed, percent
+from ideg_xl.messages import Message, chance, listed, percent
 
 SYSTEM_FIGURES = ("availability", "failures", "planned_stops", "downtime", "cost", "labour", "parts", "lost_production")
 # The shares of the demand that is met, and of the time for which all of it is.
@@ -69,12 +69,16 @@ def simulate(plan: Plan, confidence: float = 0.9, progress: Callable[[float], No
         key: Estimate(*np.quantile(own, [0.5, 0.1, 0.9]).tolist()) for key, own in zip(RANGED, by_run, strict=True)
     }
     rows = (dict(zip(BLOCK_FIGURES, row, strict=True)) for row in (by_block / done).T.tolist())
-    return Simulated(estimates, ranges, dict(zip(plan.parts, rows, strict=True)), list(_warnings(plan, estimates)))
+    return Simulated(
+        estimates, ranges, dict(zip(plan.parts, rows, strict=True)), list(_warnings(plan, estimates, ranges))
+    )
 
 
-def _warnings(plan: Plan, estimates: dict[str, Estimate]) -> Iterator[Message]:
+def _warnings(plan: Plan, estimates: dict[str, Estimate], ranges: dict[str, Estimate]) -> Iterator[Message]:
     if (stops := round(plan.runs * (estimates["failures"].value + estimates["planned_stops"].value))) < 30:
         yield Message("rbd.few_stops", stops=stops)
+    elif estimates["availability"].upper < ranges["availability"].lower - NOTHING:
+        yield Message("rbd.beyond_the_range", mean=chance(estimates["availability"].value))
     if abandoned := [p.name for p, upkeep in zip(plan.parts, plan.upkeeps, strict=True) if upkeep.repair == math.inf]:
         yield Message("rbd.never_repaired", names=listed(abandoned))
     if bool(plan.demand) != plan.has_capacities:

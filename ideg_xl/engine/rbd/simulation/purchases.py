@@ -15,6 +15,8 @@ from ideg_xl.engine.rbd.simulation.plan import Plan, Stock
 from ideg_xl.errors import InputError
 
 MOST_ALTERNATIVES = 50
+# A spare that helps in fewer runs has a gain that their scatter does not bound.
+_FEW_RUNS = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Purchase:
     # Over the horizon, and before its own price.
     downtime_saved: float
     saving: float
+    runs_helped: int
+
+    def is_in_doubt(self, best: "Purchase") -> bool:
+        """Whether it is a spare so seldom needed that more runs could make it the best."""
+        return bool(self.stock) and self.runs_helped < _FEW_RUNS and self.gain.upper > best.gain.value
 
 
 def _alternatives(plan: Plan) -> Iterator[tuple[Stock | None, Plan]]:
@@ -64,9 +71,10 @@ def purchases(plan: Plan, confidence: float, progress: Callable[[float], None] =
 
         gains, downtimes, costs = (_tried(other, onward)[0] if stock in awaited else today) - today
         gain, reach = float(gains.mean()), normal_reach(confidence) * float(gains.std(ddof=1)) / math.sqrt(plan.runs)
-        found.append(
-            Purchase(
-                stock, Estimate(gain, gain - reach, gain + reach), 0 - float(downtimes.mean()), 0 - float(costs.mean())
-            )
-        )
+        helped, unseen = int(np.count_nonzero(gains > 1e-12)), 0.0
+        if stock and helped < _FEW_RUNS:
+            # The most runs in which it could be missed by chance, each with a wait of one whole lead time.
+            unseen = -math.log((1 - confidence) / 2) / plan.runs * min(stock.lead_time / plan.horizon, 1)
+        bounded = Estimate(gain, gain - reach, gain + reach + unseen)
+        found.append(Purchase(stock, bounded, 0 - float(downtimes.mean()), 0 - float(costs.mean()), helped))
     return sorted(found, key=lambda each: -each.gain.value)

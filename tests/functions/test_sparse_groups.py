@@ -1,0 +1,204 @@
+"""Groups and stresses with little data, inspections, and headers that could be misread."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import stats
+
+from benchmarks.populations import alarm_rates
+from ideg_xl.engine.life.comparison import Groups
+from ideg_xl.engine.life.families import LOGNORMAL, WEIBULL
+from ideg_xl.engine.life.sample import LifeSample
+from ideg_xl.errors import InputError, NoEstimateError
+from ideg_xl.functions import LIFE_COMPARE, LIFE_REGRESS, WARRANTY_DATA
+from tests.support.results import values_of, warnings_of
+
+
+def inspected(*checks):
+    """Each is a level, an age, and how many of 20 units were then found failed."""
+    rows = [["time", "time_end", "state", "count", "group"]]
+    for level, age, failed in checks:
+        rows += [[0, age, "F", failed, level], [age, None, "S", 20 - failed, level]]
+    return rows
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "normal"])
+@pytest.mark.parametrize("ages", [(500, 500), (500, 900)])
+def test_one_inspection_a_group_cannot_tell_the_shape(ages, distribution):
+    rows = inspected(("A", ages[0], 4), ("B", ages[1], 11))
+    with pytest.raises(NoEstimateError, match="inspected once"):
+        LIFE_REGRESS(rows, [["group", "category", "A"]], distribution)
+    (ratio,) = (row for row in LIFE_COMPARE(rows, distribution) if row[0] == "ratio")
+    assert ratio[1:4] == ["", "", ""]
+    assert "inspected once" in ratio[4]
+
+
+def test_one_inspection_serves_the_exponential_and_two_tell_the_shape():
+    found = values_of(LIFE_COMPARE(inspected(("A", 500, 4), ("B", 500, 11)), "exponential"))
+    assert found["ratio"] == approx(np.log(9 / 20) / np.log(16 / 20))
+    # Three shares and three parameters, so the fit passes through each.
+    found = values_of(LIFE_REGRESS(inspected(("A", 500, 4), ("A", 1000, 12), ("B", 500, 11)), [["group", "category"]]))
+    assert found["shape"] == approx(np.log2(np.log(8 / 20) / np.log(16 / 20)))
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "loglogistic", "exponential"])
+def test_a_group_that_was_all_found_failed_has_no_ratio(distribution):
+    found = values_of(LIFE_COMPARE(inspected(("A", 500, 4), ("A", 1000, 12), ("B", 500, 20)), distribution))
+    assert found["ratio"] == ""
+
+
+@given(st.integers(0, 10_000), st.integers(2, 6))
+def test_groups_with_one_shape_reach_the_likelihood_of_a_design_matrix(seed, count):
+    """The closed form against the general solver. The last group has one failure, and so no shape of its own."""
+    generator = np.random.default_rng(seed)
+    group = np.append(np.repeat(np.arange(count), 6), count)
+    shapes, scales = np.exp(generator.uniform(-1, 3, count + 1)), 10 ** generator.uniform(-2, 6, count + 1)
+    lives, failed = scales[group] * generator.weibull(shapes[group]), np.arange(group.size) % 6 < 4
+    groups = Groups(LifeSample.build(lives, failed, generator.integers(1, 4, group.size)), group, WEIBULL)
+    assert groups.common_loglik == approx(groups.common.loglik, abs=1e-7)
+
+
+def ends_and_verdict(rows):
+    found = values_of(LIFE_COMPARE(rows))
+    return found["longest"], found["shortest"], found["verdict"]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "checks",
+    [
+        [("poor", 500, 8), ("poor", 1500, 19), ("good", 1500, 0)],
+        [("poor", 500, 20), ("good", 500, 1), ("good", 1500, 6)],
+        [("poor", 500, 18), ("good", 500, 2)],
+        [("poor", 500, 20), ("good", 500, 0)],
+        [("poor", 500, 8), ("poor", 1500, 19), ("good", 500, 1), ("good", 1500, 3), ("young", 5, 0)],
+    ],
+)
+def test_inspections_tell_the_better_group_in_any_order(checks, step):
+    assert ends_and_verdict(inspected(*checks[::step])) == ("good", "poor", "different")
+
+
+def test_a_pass_or_fail_test_is_the_g_test():
+    expected = stats.chi2_contingency([[9, 11], [3, 17]], correction=False, lambda_="log-likelihood").pvalue
+    assert values_of(LIFE_COMPARE(inspected(("A", 500, 9), ("B", 500, 3))))["verdict_p"] == approx(expected)
+
+
+def test_groups_that_each_fail_within_one_period_are_told_apart():
+    rows = [["time", "time_end", "count", "group"], [500, 1000, 12, "poor"], [1500, 2000, 12, "good"]]
+    assert ends_and_verdict(rows) == ("good", "poor", "different")
+    # The first period is a table of two by two, whose chi-square is the units less one.
+    assert values_of(LIFE_COMPARE(rows))["verdict_p"] == approx(stats.chi2.sf(23, 1))
+
+
+def test_young_survivors_do_not_outrank_a_group_that_lasted_longer():
+    rows = [["time", "state", "group"], *([life, "F", "A"] for life in range(100, 200, 10))]
+    rows += [[life, "F", "B"] for life in range(5000, 10_000, 500)]
+    with_young = [*rows, *[[200, "S", "C"]] * 3]
+    assert ends_and_verdict(with_young) == ("B", "A", "different")
+    assert values_of(LIFE_COMPARE(with_young))["ratio"] == approx(50)
+
+
+def test_groups_that_no_one_fit_suits_are_still_compared():
+    rows = [["time", "state", "count", "entry", "group"], [3000, "S", 6, 1000, "B"]]
+    rows += [[life, "F", 1, 1000, "A"] for life in (1020, 1050, 1090, 1140, 1200, 1260, 1350, 1500)]
+    assert ends_and_verdict([*rows, [2200, "F", 1, 1000, "B"], [2800, "F", 1, 1000, "B"]]) == ("B", "A", "different")
+
+
+def test_one_life_a_group_shows_nothing():
+    assert ends_and_verdict([["time", "group"], *([100 + at, f"G{at}"] for at in range(20))])[2] == "not shown"
+
+
+@given(st.integers(0, 10_000), st.integers(2, 5), st.integers(4, 9))
+def test_small_lognormal_groups_agree_with_the_f_test_and_bartletts(seed, count, units):
+    logs = np.random.default_rng(seed).normal(size=(count, units))
+    groups = Groups(LifeSample.build(np.exp(logs).ravel()), np.repeat(np.arange(count), units), LOGNORMAL)
+    assert groups.same_scale().p_value == approx(stats.f_oneway(*logs).pvalue, abs=0.005)
+    assert groups.same_shape().p_value == approx(stats.bartlett(*logs).pvalue, abs=0.01)
+
+
+def test_like_small_groups_are_seldom_called_different():
+    verdict, logrank, shape, relation = alarm_rates(6, 3, "complete", 150)
+    assert verdict < 0.18 < logrank
+    assert max(shape, relation) < 0.11
+
+
+def test_a_level_that_was_all_found_failed_counts_against_the_relation():
+    rows = inspected((100, 500, 2), (100, 2000, 15), (125, 500, 4), (125, 2000, 18), (150, 100, 20))
+    assert "stray from this relation" in warnings_of(LIFE_REGRESS(rows, [["group", "arrhenius", 80]]))
+
+
+@pytest.mark.parametrize("bend", [0, 2])
+def test_a_stress_with_a_level_for_each_unit_has_its_relation_checked(bend):
+    loads = np.linspace(-1, 1, 40)
+    logs = loads + bend * loads**2 + np.random.default_rng(1).normal(0, 0.3, 40)
+    rows = [["time", "load"], *np.c_[np.exp(logs), loads].tolist()]
+    straight, curved = (np.polyfit(loads, logs, degree, full=True)[1][0] for degree in (1, 2))
+    found = values_of(LIFE_REGRESS(rows, [["load", "linear", 0]], "lognormal"))
+    assert found["lack_of_fit_p"] == approx(stats.f.sf(37 * (straight / curved - 1), 1, 37), abs=1e-3)
+
+
+LIVES = (100, 150, 220, 300, 400, 520, 700, 800)
+
+
+def at_two_levels(header, levels=(120, 80)):
+    return [["Cycles", header], *([life, levels[at // 4]] for at, life in enumerate(LIVES))]
+
+
+def test_two_levels_cannot_check_a_relation():
+    assert "cannot check the relation" in warnings_of(LIFE_REGRESS(at_two_levels("Load"), [["Load", "power", 8]]))
+
+
+@pytest.mark.parametrize("header", ["Frequency", "Frequência", "Quantidade de partidas", "Upper temp"])
+def test_a_column_that_the_terms_name_is_a_stress(header):
+    found = values_of(LIFE_REGRESS(at_two_levels(header), [[header, "power", 8]], "lognormal"))
+    slope = np.diff(np.log(LIVES).reshape(2, 4).mean(axis=1))[0] / np.log(80 / 120)
+    assert (found["failures"], found[header]) == (8, approx(slope))
+
+
+@pytest.mark.parametrize(
+    ("header", "failures", "said"), [("Freq Hz", 8, "not used"), ("Frequency", 240, "so many units")]
+)
+def test_a_frequency_beside_the_stress_is_never_counted_in_silence(header, failures, said):
+    rows = [[*row, 30 if at else header] for at, row in enumerate(at_two_levels("Load"))]
+    report = LIFE_REGRESS(rows, [["Load", "power", 8]])
+    assert (values_of(report)["failures"], said in warnings_of(report)) == (failures, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "levels", "is_named"),
+    [
+        ("Temp forno F (°C)", (120, 80), False),
+        ("Oven temp, type K (°C)", (120, 80), False),
+        ("Type K temp ºC", (120, 80), False),
+        ("Temp C", (120, 80), False),
+        ("Forno F temperatura", (120, 80), True),
+        ("Oven C, deg F", (248, 176), False),
+        ("temp_degF", (248, 176), False),
+        ("Temp F", (248, 176), True),
+        ("Temp [K]", (393.15, 353.15), False),
+    ],
+)
+def test_the_scale_of_a_temperature(header, levels, is_named):
+    report = LIFE_REGRESS(at_two_levels(header, levels), [[header, "arrhenius"]], "lognormal")
+    energy = np.diff(np.log(LIVES).reshape(2, 4).mean(axis=1))[0] / (11605 / 353.15 - 11605 / 393.15)
+    assert (values_of(report)[header], "was taken in" in warnings_of(report)) == (approx(energy), is_named)
+
+
+def test_a_categorys_levels():
+    rows = [*at_two_levels("Plant", ("São Paulo", "Recife")), [90, "sao paulo"]]
+    assert "Plant" in values_of(LIFE_REGRESS(rows, [["Plant", "category", "SAO PAULO"]]))
+    rows = [["time", "state", "Plant"], [50, "S", "Natal"], *([life, "F", plant] for life, plant in rows[1:])]
+    with pytest.raises(NoEstimateError, match="Natal has no failure"):
+        LIFE_REGRESS(rows, [["Plant", "category"]])
+
+
+def test_a_blank_group_is_placed_by_its_header():
+    with pytest.raises(InputError, match="row 3: Supplier"):
+        LIFE_COMPARE([["time", "Supplier"], [5, "A"], [7, None], [9, "B"]])
+
+
+def test_a_column_of_totals_is_no_period_of_returns():
+    with pytest.raises(InputError, match=r"column 4.*totals"):
+        WARRANTY_DATA([[100], [140], [150]], [[3, 3, 5, 11], ["", 2, 4, 6], ["", "", 4, 4]])
