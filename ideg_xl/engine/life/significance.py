@@ -107,8 +107,8 @@ def logrank(sample: LifeSample, group: Indexes) -> tuple[Test, Floats]:
 
 
 def logrank_by_period(sample: LifeSample, group: Indexes) -> Test:
-    """For inspections at shared ages, so that no two different intervals overlap."""
-    starts, ends = np.unique(np.c_[sample.lower, sample.upper][~sample.suspended], axis=0).T
-    if (starts[1:] < ends[:-1]).any():
+    """For inspections at shared ages, so that no record begins or ends inside another's interval."""
+    ages, inspected = np.unique([sample.entry, sample.lower, sample.upper]), sample.inspected
+    if (np.searchsorted(ages, sample.upper[inspected]) - np.searchsorted(ages, sample.lower[inspected]) > 1).any():
         return Test()
     return logrank(replace(sample, lower=sample.last_seen), group)[0]
