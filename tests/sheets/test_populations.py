@@ -131,6 +131,13 @@ def test_a_forecast_from_the_lda_sheet(workbook):
     assert table_rows(workbook, forecast.BY_PERIOD)[-1]["cumulative"] == approx(answers["expected_300h"])
 
 
+def test_no_difference_is_not_followed_by_bounds_that_claim_one(workbook):
+    lives = {"A": (300, 420, 510), "B": (480, 650, 900), "C": (350, 700, 760, 820)}
+    rows = [{"time": time, "group": group} for group, times in lives.items() for time in times]
+    fill(workbook, {compare.DATA: rows, compare.CONFIDENCE: 0.95})
+    assert computed(workbook, "compare").conclusion.endswith("though B has done better than A so far.")
+
+
 def test_a_far_forecast_gives_its_ages_a_unit(workbook):
     fill(workbook, {lda.DATA: [(10, "F"), (25, "F"), (30, "F"), (40, "S")], forecast.PERIOD: 100, forecast.PERIODS: 3})
     assert "an age of 340 h is well beyond the oldest unit (40 h)" in " ".join(computed(workbook, "forecast").warnings)

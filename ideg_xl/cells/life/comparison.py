@@ -161,7 +161,8 @@ class Comparison:
         is_shown, p = self.is_shown, p_value_text(self.p_value)
         if is_shown and self.shapes_differ:
             yield Message("compare.differ_in_shape", p=p, lives=listed(list(self._early_lives(unit)), 4))
-        elif math.isnan(self.ratio.value):
+        # The best and the worst of several can seem apart by chance, and their bounds would then mislead.
+        elif math.isnan(self.ratio.value) or (not is_shown and len(self.names) > 2 and self.ratio.lower > 1):
             yield Message("compare.longer_unsized" if is_shown else "compare.not_shown_unsized", p=p, **ends)
         else:
             ratio = {"ratio": self.ratio.value, "lower": self.ratio.lower, "upper": self.ratio.upper}
