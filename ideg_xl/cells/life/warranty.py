@@ -35,10 +35,13 @@ def first_columns(shipments: Sequence[Any], headings: Sequence[Any]) -> list[int
     return starts
 
 
-def _ends_in_totals(chart: Sequence[Sequence[int]]) -> bool:
-    """A few returns can add up so by chance."""
-    lasts = [row[-1] for row in chart if any(row)]
-    return len(lasts) > 1 and sum(lasts) >= 8 and all(sum(row[:-1]) == row[-1] for row in chart)
+def _ends_in_totals(chart: Sequence[Sequence[int]], has_spare_column: bool) -> bool:
+    """A few returns can add up so by chance. `has_spare_column` is whether every shipment starts before the last."""
+    rows = [row for row in chart if any(row)]
+    if sum(row[-1] for row in rows) < 8 or any(sum(row[:-1]) != row[-1] for row in rows):
+        return False
+    added = sum(count > 0 for row in rows for count in row[:-1])
+    return len(rows) > 3 or (has_spare_column and added > 2)
 
 
 def nevada_lives(
@@ -58,7 +61,7 @@ def nevada_lives(
     lots = 1 + max((at for at, cell in enumerate(shipped) if not is_blank(cell)), default=-1)
     failed, running = Counter[int](), Counter[float]()
     chart = [[_count(cell, place(lot, at)) for at, cell in enumerate(row[:periods])] for lot, row in enumerate(returns)]
-    if _ends_in_totals(chart):
+    if _ends_in_totals(chart, (starts[-1] if starts else lots - 1) < periods - 1):
         raise InputError("warranty.totals").at(place(0, periods - 1))
     for lot, counts in enumerate([*chart, *[[]] * (lots - len(chart))]):
         units = _count(shipped[lot] if lot < lots else None, place(lot, -1))
