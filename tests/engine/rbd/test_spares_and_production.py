@@ -187,6 +187,13 @@ def test_a_spare_that_is_seldom_needed_is_not_called_worthless(seed):
     assert "Raise the runs" in found["note"][0]
 
 
+@pytest.mark.parametrize("model", ["Weibull(2, 1e7)", "Exponential(mean=2000)"])
+def test_a_deep_stock_is_not_in_doubt(model):
+    blocks = [["block", "model", "repair", "spares", "lead_time"], ["A", model, 5, 10, 100]]
+    found = columns_of(RBD_WHAT_TO_BUY([["A"]], blocks, 8760, 300))
+    assert (found["upper"], found["note"]) == ([0], [""])
+
+
 @pytest.mark.parametrize(("mean_life", "is_named"), [(200_000, True), (500, False)])
 def test_rare_stops_beyond_the_range_of_a_horizon_are_named(mean_life, is_named):
     report = RBD_SIMULATE(

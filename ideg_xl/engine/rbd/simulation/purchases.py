@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ideg_xl.engine.estimate import Estimate, normal_reach
-from ideg_xl.engine.numerics import Floats, floats
+from ideg_xl.engine.numerics import Floats, floats, special
 from ideg_xl.engine.rbd.simulation import figures_of
 from ideg_xl.engine.rbd.simulation.coupled import coupled_batches
 from ideg_xl.engine.rbd.simulation.luck import CommonLuck
@@ -17,6 +18,9 @@ from ideg_xl.errors import InputError
 MOST_ALTERNATIVES = 50
 # A spare that helps in fewer runs has a gain that their scatter does not bound.
 _FEW_RUNS = 10
+# Failures may bunch to so many times their mean rate.
+_BUNCHING = 3.0
+_NO_GAIN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -44,15 +48,36 @@ def _alternatives(plan: Plan) -> Iterator[tuple[Stock | None, Plan]]:
         yield None, replace(plan, crews=plan.crews + 1)
 
 
-def _tried(plan: Plan, progress: Callable[[float], None]) -> tuple[Floats, set[Stock | None]]:
-    """Each run's output, downtime and cost; and what some repair had to wait for."""
-    found, awaited = [], set[Stock | None]()
+class _Trial(NamedTuple):
+    # Each run's output, downtime and cost.
+    figures: Floats
+    # What some repair had to wait for.
+    awaited: set[Stock | None]
+    # By block, over all the runs.
+    failures: Floats
+
+
+def _tried(plan: Plan, progress: Callable[[float], None]) -> _Trial:
+    found, awaited, failures = [], set[Stock | None](), np.zeros(len(plan.parts))
     for tally in coupled_batches(plan, CommonLuck(plan.seed), progress):
         figures = figures_of(plan, tally)[0]
         found.append([figures[key] for key in ("production" if plan.flow else "availability", "downtime", "cost")])
         awaited |= {plan.upkeeps[block].stock for block in np.flatnonzero(tally.without_spare.any(axis=0))}
         awaited |= {None} if tally.without_crew.any() else set()
-    return floats(np.hstack(found)), awaited
+        failures += tally.failures.sum(axis=0)
+    return _Trial(floats(np.hstack(found)), awaited, failures)
+
+
+def _unseen_gain(plan: Plan, stock: Stock, today: _Trial, confidence: float) -> float:
+    """The most waits that the runs could miss by chance, each of one whole lead time."""
+    waits, lead = -math.log((1 - confidence) / 2) / plan.runs, min(stock.lead_time / plan.horizon, 1)
+    users = [upkeep.stock is stock for upkeep in plan.upkeeps]
+    # Even if its users fail together, so many failures within a lead time must come before one that waits.
+    before = stock.spares // sum(users)
+    if before and stock not in today.awaited:
+        demand = today.failures[users].sum() / plan.runs + waits
+        waits = min(waits, demand * float(special().pdtrc(before - 1, _BUNCHING * demand * lead)))
+    return waits * lead if waits * lead > _NO_GAIN else 0.0
 
 
 def purchases(plan: Plan, confidence: float, progress: Callable[[float], None] = lambda share: None) -> list[Purchase]:
@@ -60,8 +85,8 @@ def purchases(plan: Plan, confidence: float, progress: Callable[[float], None] =
     alternatives = dict(_alternatives(plan))
     if not alternatives:
         return []
-    today, awaited = _tried(plan, lambda share: progress(share / (1 + len(alternatives))))
-    if len(awaited) > MOST_ALTERNATIVES:
+    today = _tried(plan, lambda share: progress(share / (1 + len(alternatives))))
+    if len(today.awaited) > MOST_ALTERNATIVES:
         raise InputError("rbd.too_many_purchases", most=MOST_ALTERNATIVES)
     found = []
     for done, (stock, other) in enumerate(alternatives.items(), 1):
@@ -69,12 +94,10 @@ def purchases(plan: Plan, confidence: float, progress: Callable[[float], None] =
         def onward(share: float, done: int = done) -> None:
             progress((done + share) / (1 + len(alternatives)))
 
-        gains, downtimes, costs = (_tried(other, onward)[0] if stock in awaited else today) - today
+        gains, downtimes, costs = (_tried(other, onward) if stock in today.awaited else today).figures - today.figures
         gain, reach = float(gains.mean()), normal_reach(confidence) * float(gains.std(ddof=1)) / math.sqrt(plan.runs)
-        helped, unseen = int(np.count_nonzero(gains > 1e-12)), 0.0
-        if stock and helped < _FEW_RUNS:
-            # The most runs in which it could be missed by chance, each with a wait of one whole lead time.
-            unseen = -math.log((1 - confidence) / 2) / plan.runs * min(stock.lead_time / plan.horizon, 1)
-        bounded = Estimate(gain, gain - reach, gain + reach + unseen)
+        helped = int(np.count_nonzero(gains > 1e-12))
+        unseen = _unseen_gain(plan, stock, today, confidence) if stock and helped < _FEW_RUNS else 0.0
+        bounded = Estimate(gain, gain - reach, min(gain + reach + unseen, 1))
         found.append(Purchase(stock, bounded, 0 - float(downtimes.mean()), 0 - float(costs.mean()), helped))
     return sorted(found, key=lambda each: -each.gain.value)
