@@ -102,14 +102,19 @@ def forecasts():
 
 
 def _in_groups(generator, groups, units, kind, ratio):
-    """Weibull lives of shape 2. The first group lasts `ratio` times as long as the rest."""
+    """Weibull lives of shape 2, unless mixed. The first group lasts `ratio` times as long as the rest."""
     rows = [["time", "state", "time_end", "group"]]
     for group in range(groups):
         lives = 1000 * generator.weibull(2, units) * (ratio if group == 0 else 1)
-        end = {"suspended": 1200 - 800 * group / groups, "inspected": 1500}.get(kind, np.inf)
+        ends = {"suspended": 1200 - 800 * group / groups, "inspected": 1500, "mixed": 3000 if group == 0 else 600}
+        if kind == "mixed":
+            lives *= np.where(generator.random(units) < 0.15, 0.03, 1)
         for life in lives.tolist():
-            start = 300 * (life // 300)
-            failure = [start, "F", start + 300] if kind == "inspected" else [life, "F", None]
+            start, end = (
+                300 * (life // 300),
+                generator.uniform(200, 2000) if kind == "seen once" else ends.get(kind, np.inf),
+            )
+            failure = {"inspected": [start, "F", start + 300], "seen once": [0, "F", end]}.get(kind, [life, "F", None])
             rows.append([*([end, "S", None] if life > end else failure), 1.0 + group])
     return rows
 
@@ -130,6 +135,7 @@ def alarm_rates(groups, units, kind, samples=1000, ratio=1.0):
 def false_differences():
     cases = [(2, 5), (2, 50), (5, 5), (10, 3), (5, 20)]
     others = [(2, 10, "suspended"), (5, 10, "suspended"), (2, 10, "inspected"), (5, 10, "inspected")]
+    others += [(2, 30, "seen once"), (2, 40, "mixed")]
     for groups, units, kind in [*((*case, "complete") for case in cases), *others]:
         rates = " | ".join(f"{rate:.1%}" if rate else "-" for rate in alarm_rates(groups, units, kind))
         doubled = alarm_rates(groups, units, kind, 300, ratio=2.0)[0]

@@ -73,6 +73,10 @@ def ends_and_verdict(rows):
         [("poor", 500, 20), ("good", 500, 1), ("good", 1500, 6)],
         [("poor", 500, 18), ("good", 500, 2)],
         [("poor", 500, 20), ("good", 500, 0)],
+        [("poor", 500, 18), ("good", 520, 2)],
+        [("poor", 100, 20), ("good", 1000, 2)],
+        [("poor", 100, 10), ("good", 1000, 0), ("good", 50, 0)],
+        [("poor", 100, 20), ("young", 10, 0), ("good", 1000, 0)],
         [("poor", 500, 8), ("poor", 1500, 19), ("good", 500, 1), ("good", 1500, 3), ("young", 5, 0)],
     ],
 )
@@ -80,9 +84,10 @@ def test_inspections_tell_the_better_group_in_any_order(checks, step):
     assert ends_and_verdict(inspected(*checks[::step])) == ("good", "poor", "different")
 
 
-def test_a_pass_or_fail_test_is_the_g_test():
-    expected = stats.chi2_contingency([[9, 11], [3, 17]], correction=False, lambda_="log-likelihood").pvalue
-    assert values_of(LIFE_COMPARE(inspected(("A", 500, 9), ("B", 500, 3))))["verdict_p"] == approx(expected)
+def test_a_pass_or_fail_test_is_the_chi_square_with_one_unit_less():
+    pearson = stats.chi2_contingency([[9, 11], [3, 17]], correction=False).statistic
+    found = values_of(LIFE_COMPARE(inspected(("A", 500, 9), ("B", 500, 3))))
+    assert found["verdict_p"] == approx(stats.chi2.sf(pearson * 39 / 40, 1))
 
 
 def test_groups_that_each_fail_within_one_period_are_told_apart():
@@ -98,6 +103,75 @@ def test_young_survivors_do_not_outrank_a_group_that_lasted_longer():
     with_young = [*rows, *[[200, "S", "C"]] * 3]
     assert ends_and_verdict(with_young) == ("B", "A", "different")
     assert values_of(LIFE_COMPARE(with_young))["ratio"] == approx(50)
+
+
+def lives(group, *failures, working=()):
+    """`working` is an age, and the units that have reached it."""
+    return [*([life, "F", 1, group] for life in failures), *[[working[0], "S", working[1], group] for _ in working[:1]]]
+
+
+HEADER = ["time", "state", "count", "group"]
+SHORT = lives("A", 100, 200, 300, 400, 450)
+
+
+@pytest.mark.parametrize(
+    ("others", "longest"),
+    [
+        (lives("B", 410, 450, working=(500, 98)) + lives("C", working=(20_000, 40)), "C"),
+        (lives("B", 50, *range(5000, 9001, 1000)) + lives("C", working=(60, 30)), "B"),
+    ],
+)
+def test_survivors_lead_by_their_age_and_not_by_their_number(others, longest):
+    assert ends_and_verdict([HEADER, *SHORT, *others]) == (longest, "A", "different")
+
+
+def test_groups_that_tell_nothing_leave_the_verdict_as_it_was():
+    rows = [HEADER, *lives("A", 100, 200, 300, 400, working=(1000, 16)), *lives("B", working=(1000, 20))]
+    with_young = [*rows, *lives("C", working=(5, 1)), *lives("D", working=(110, 1))]
+    assert values_of(LIFE_COMPARE(with_young))["verdict_p"] == approx(values_of(LIFE_COMPARE(rows))["verdict_p"])
+
+
+@pytest.mark.parametrize("period", [0, 25])
+def test_groups_that_agree_at_every_shared_age_do_not_differ(period):
+    early = (10, 20, 30, 45, 60, 80)
+    rows = lives("New", *early, working=(600, 34)) + lives("Old", *early, *range(1200, 2851, 50))
+    for row in rows:
+        row.append(None)
+        if period and row[1] == "F":
+            row[0], row[4] = row[0] // period * period, (row[0] // period + 1) * period
+    report = LIFE_COMPARE([[*HEADER, "time_end"], *rows])
+    assert (values_of(report)["verdict"], values_of(report)["verdict_p"]) == ("not shown", approx(1))
+    assert "different ages" in warnings_of(report)
+
+
+def test_curves_that_cross_differ_though_the_logrank_test_is_blind_to_it():
+    quantiles = -np.log1p(-(np.arange(30) + 0.5) / 30)
+    rows = lives("A", *(100 * quantiles).tolist()) + lives("B", *(105 * quantiles ** (1 / 4)).tolist())
+    found = values_of(LIFE_COMPARE([HEADER, *rows]))
+    assert found["verdict_p"] < 0.01 < 0.3 < found["logrank_p"]
+
+
+def test_overlapping_intervals_are_told_from_survivors():
+    rows = [["time", "time_end", "state", "count", "group"], [100, 200, "F", 5, "A"], [120, 230, "F", 5, "A"]]
+    assert ends_and_verdict([*rows, [900, None, "S", 10, "B"]]) == ("B", "A", "different")
+
+
+def test_like_shares_found_at_unlike_ages_show_nothing():
+    assert ends_and_verdict(inspected(("A", 100, 10), ("B", 1000, 10)))[2] == "not shown"
+
+
+def test_a_share_that_does_not_rise_with_age_is_refused():
+    rows = inspected((80, 100, 2), (80, 200, 2), (100, 1000, 10), (120, 300, 10))
+    assert values_of(LIFE_COMPARE(rows))["ratio"] == ""
+    with pytest.raises(NoEstimateError, match="does not rise with age"):
+        LIFE_REGRESS(rows, [["group", "category"]])
+
+
+@given(st.lists(st.tuples(st.sampled_from("ABC"), st.sampled_from([100, 200, 500]), st.integers(0, 20)), max_size=5))
+def test_any_pass_or_fail_table_gets_one_verdict_in_either_order(checks):
+    checks = [("A", 100, 2), ("B", 1000, 10), *checks]
+    forth, back = (values_of(LIFE_COMPARE(inspected(*each))) for each in (checks, checks[::-1]))
+    assert (forth["verdict_p"] or 0) == approx(back["verdict_p"] or 0, abs=1e-6)
 
 
 def test_groups_that_no_one_fit_suits_are_still_compared():
@@ -150,6 +224,17 @@ def test_two_levels_cannot_check_a_relation():
     assert "cannot check the relation" in warnings_of(LIFE_REGRESS(at_two_levels("Load"), [["Load", "power", 8]]))
 
 
+@pytest.mark.parametrize(("working", "is_checked"), [((10, 1), False), ((5000, 20), True)])
+def test_a_level_with_no_failure_checks_a_relation_only_if_it_should_have_had_some(working, is_checked):
+    rows = [HEADER, *lives(120, *LIVES[:4]), *lives(80, *LIVES[4:]), *lives(60, working=working)]
+    assert ("cannot check" not in warnings_of(LIFE_REGRESS(rows, [["group", "arrhenius", 40]]))) == is_checked
+
+
+def test_a_term_may_leave_out_its_columns_unit():
+    found = values_of(LIFE_REGRESS(at_two_levels("Frequency (1/min)"), [["Frequency", "power", 8]]))
+    assert found["failures"] == 8
+
+
 @pytest.mark.parametrize("header", ["Frequency", "Frequência", "Quantidade de partidas", "Upper temp"])
 def test_a_column_that_the_terms_name_is_a_stress(header):
     found = values_of(LIFE_REGRESS(at_two_levels(header), [[header, "power", 8]], "lognormal"))
@@ -177,6 +262,12 @@ def test_a_frequency_beside_the_stress_is_never_counted_in_silence(header, failu
         ("Oven C, deg F", (248, 176), False),
         ("temp_degF", (248, 176), False),
         ("Temp F", (248, 176), True),
+        ("Termopar (K) Celsius", (120, 80), False),
+        ("temp_f_max", (248, 176), True),
+        ("Temp K (forno 2)", (393.15, 353.15), True),
+        ("Temp (K, mean)", (393.15, 353.15), True),
+        ("Temp. K média", (393.15, 353.15), True),
+        ("Oven (C) temp K", (393.15, 353.15), True),
         ("Temp [K]", (393.15, 353.15), False),
     ],
 )
@@ -202,3 +293,13 @@ def test_a_blank_group_is_placed_by_its_header():
 def test_a_column_of_totals_is_no_period_of_returns():
     with pytest.raises(InputError, match=r"column 4.*totals"):
         WARRANTY_DATA([[100], [140], [150]], [[3, 3, 5, 11], ["", 2, 4, 6], ["", "", 4, 4]])
+    with pytest.raises(InputError, match=r"column 5.*totals"):
+        WARRANTY_DATA([[100]], [[3, 4, 5, 6, 18]])
+
+
+@pytest.mark.parametrize(
+    ("shipped", "returns", "returned"),
+    [([100, 100, 100], [[2, 3, 5], ["", 3, 3], ["", "", ""]], 16), ([100, 0, 0, 0], [[2, 3, 4, 9]], 18)],
+)
+def test_a_period_may_equal_the_earlier_ones_by_chance(shipped, returns, returned):
+    assert sum(row[2] for row in WARRANTY_DATA(shipped, returns) if row[1] == "F") == returned

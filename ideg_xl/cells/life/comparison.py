@@ -1,7 +1,7 @@
 """Groups of life data compared, in words and as a report."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -14,11 +14,12 @@ from ideg_xl.cells.reports import Report
 from ideg_xl.engine.estimate import Estimate
 from ideg_xl.engine.life.analysis import FEW_FAILURES, Analysis, Options
 from ideg_xl.engine.life.comparison import Groups
-from ideg_xl.engine.life.families import EXPONENTIAL, FAMILIES, GAMMA, Family
+from ideg_xl.engine.life.families import FAMILIES, GAMMA, Family
 from ideg_xl.engine.life.fit import Recipe
 from ideg_xl.engine.life.mle import Maximum
-from ideg_xl.engine.life.significance import Test, logrank, logrank_by_period
-from ideg_xl.engine.life.standing import crude_rate, failures_spared, survivors_missed
+from ideg_xl.engine.life.significance import Test
+from ideg_xl.engine.life.standing import by_failures, failures_spared, outlives, survivors_missed
+from ideg_xl.engine.life.verdict import verdict_p
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import InputError, NoEstimateError
 from ideg_xl.messages import Message, about, listed, percent
@@ -30,10 +31,10 @@ REGRESSED = tuple(key for key, family in FAMILIES.items() if not family.has_loca
 MOST_GROUPS = 50
 # A check fails below this p-value.
 DOUBTFUL = 0.05
-# A difference in shape is a second way to a verdict, so it is held to a level this many times as strict.
-_STRICTER_FOR_SHAPES = 10
-# Failures in every group. With fewer, a likelihood-ratio test must agree.
-_ENOUGH_FOR_LOGRANK = 50
+# Groups are watched to unlike ages if one's oldest unit is so many times another's.
+_UNLIKE_AGES = 1.5
+# A p-value up to so many times the level is a near miss.
+_NEAR_MISS = 2.5
 
 
 def numbered(names: tuple[str, ...]) -> tuple[list[str], Indexes]:
@@ -48,7 +49,7 @@ def numbered(names: tuple[str, ...]) -> tuple[list[str], Indexes]:
 
 
 def add_test(report: Report, key: str, test: Test, note: Message | str = "") -> None:
-    report.add(key, test.statistic, note if math.isnan(test.statistic) else "")
+    report.add(key, test.statistic, note if math.isnan(test.p_value) else "")
     report.add(f"{key}_p", test.p_value)
 
 
@@ -64,17 +65,15 @@ class Comparison:
         if not self.sample.failures:
             raise NoEstimateError("fit.no_failures")
         self.groups = Groups(self.sample, group, family)
-        self.logrank, self._expected = logrank(self.sample, group)
+        self.logrank = Test() if self.sample.has_intervals else self.groups.logrank.plain()
         self.same_life, self.same_shape = self.groups.same_life(), self.groups.same_shape()
         self.ratio, self.no_ratio = Estimate(math.nan), Message("compare.too_few_groups")
         # The longest-lived first. It leaves out those that the data do not place.
         self.order = self._with_the_unfitted(self._fitted_in_order())
 
-    def _by_failures(self, groups: Iterable[int]) -> list[int]:
-        """By those that each had for each one expected or, of inspections, for its time in service."""
-        if self.sample.has_intervals:
-            return sorted(groups, key=lambda each: crude_rate(self.groups.sample_of(each)))
-        return sorted(groups, key=(self.groups.failures / np.maximum(self._expected, 1e-300)).tolist().__getitem__)
+    @cached_property
+    def _by_failures(self) -> list[int]:
+        return by_failures(self.sample, self.groups.group, self.groups.logrank.expected)
 
     def _fitted_in_order(self) -> list[int]:
         """It also sizes the ratio, or says why there is none."""
@@ -86,7 +85,7 @@ class Comparison:
             order = sorted(fitted, key=lambda each: -about(groups.ratio(each, fitted[0], self.confidence).value, 9))
         except NoEstimateError as error:
             self.no_ratio = error.message
-            return self._by_failures(fitted)
+            return [each for each in self._by_failures if each in fitted]
         self.ratio = groups.ratio(order[0], order[-1], self.confidence)
         return order
 
@@ -94,9 +93,10 @@ class Comparison:
         """A group with no failure leads only if, living like the best, it would have had one. Likewise at the foot."""
         groups, sample_of = self.groups, self.groups.sample_of
         if not order:
-            return self._by_failures(range(len(self.names)))
+            return self._by_failures
         best, worst = sample_of(order[0]), sample_of(order[-1])
-        spared = {at: failures_spared(sample_of(at), best) for at, count in enumerate(groups.failures) if not count}
+        unfailed = [at for at, count in enumerate(groups.failures) if not count and outlives(sample_of(at), best)]
+        spared = {at: failures_spared(sample_of(at), best) for at in unfailed}
         missed = {at: survivors_missed(sample_of(at), worst) for at in groups.found_failed}
         first, last = (
             [max(by, key=by.__getitem__)] if max(by.values(), default=0) >= 1 else [] for by in (spared, missed)
@@ -104,29 +104,28 @@ class Comparison:
         if first or last:
             self.ratio, self.no_ratio = Estimate(math.nan), self._why_not_alone([*first, *last][0])
         order = [*first, *order, *last]
-        return order if len(order) > 1 else self._by_failures(range(len(self.names)))
+        return order if len(order) > 1 else self._by_failures
 
     @property
     def shapes_differ(self) -> bool:
         return self.same_shape.p_value < DOUBTFUL
 
     @cached_property
-    def _same_scale(self) -> Test:
-        """The exponential serves where one failure a group, or one age of inspection, tells no shape."""
-        sample, groups = self.sample, self.groups
-        if sample.failures <= len(groups.fitted) or (sample.is_seen_once and not np.ptp(sample.last_seen)):
-            groups = Groups(sample, groups.group, EXPONENTIAL)
-        return groups.same_scale()
+    def _unlike_ages(self) -> bool:
+        """Whether the fits compare a group's later life with what a distribution supposes of another's."""
+        samples = [self.groups.sample_of(each) for each in self.groups.fitted]
+        oldest = max((each.oldest for each in samples), default=0)
+        return any(_UNLIKE_AGES * each.oldest < oldest and each.suspended.any() for each in samples)
 
     @cached_property
     def p_value(self) -> float:
-        """The verdict's. The log-rank test is too eager with few failures, and blind to curves that cross."""
-        p_value = self.logrank.p_value
-        if math.isnan(p_value) or self.groups.failures.min() < _ENOUGH_FOR_LOGRANK:
-            p_value = np.fmax(p_value, self._same_scale.p_value)
-        if math.isnan(p_value):
-            p_value = logrank_by_period(self.sample, self.groups.group).p_value
-        return float(np.fmin(p_value, np.minimum(_STRICTER_FOR_SHAPES * self.same_shape.p_value, 1)))
+        return verdict_p(self.groups)
+
+    @property
+    def _ratio_overstates(self) -> bool:
+        """The best and the worst of several can seem apart by chance, and so can two whose fits are wrong."""
+        is_near_miss = len(self.names) == 2 and self.p_value < _NEAR_MISS * (1 - self.confidence)
+        return self.ratio.lower > 1 and not self.is_shown and not is_near_miss
 
     @property
     def is_shown(self) -> bool:
@@ -161,8 +160,7 @@ class Comparison:
         is_shown, p = self.is_shown, p_value_text(self.p_value)
         if is_shown and self.shapes_differ:
             yield Message("compare.differ_in_shape", p=p, lives=listed(list(self._early_lives(unit)), 4))
-        # The best and the worst of several can seem apart by chance, and their bounds would then mislead.
-        elif math.isnan(self.ratio.value) or (not is_shown and len(self.names) > 2 and self.ratio.lower > 1):
+        elif math.isnan(self.ratio.value) or self._ratio_overstates:
             yield Message("compare.longer_unsized" if is_shown else "compare.not_shown_unsized", p=p, **ends)
         else:
             ratio = {"ratio": self.ratio.value, "lower": self.ratio.lower, "upper": self.ratio.upper}
@@ -181,7 +179,9 @@ class Comparison:
 
     def warnings(self) -> list[Message]:
         found = [*self._notes, *self._not_alone()]
-        if self.shapes_differ:
+        if self._unlike_ages and not self.is_shown and (self.shapes_differ or self.ratio.lower > 1):
+            found.append(Message("compare.unlike_ages"))
+        elif self.shapes_differ:
             key = "shapes_differ" if self.is_shown else "shapes_may_differ"
             found.append(Message(f"compare.{key}", p=p_value_text(self.same_shape.p_value)))
         if few := [

@@ -75,7 +75,14 @@ def stress_model(data: Any, terms: Any, family: Family, confidence: float) -> "S
     """A column that the terms name is a stress, even if its header, such as Frequency, could be a count's."""
     table = read_records(terms, _TERM_COLUMNS, Source("terms"), in_order=True)
     names = [name for name in table.texts("term_column", required=True) if LIFE_COLUMNS.claim("time", name) < LABEL]
-    records = life_records(data, Source("data", answers=Answers(unused=frozenset(names))), wanted=("others",))
+
+    def read(barred: Sequence[str]) -> Records:
+        return life_records(data, Source("data", answers=Answers(unused=frozenset(barred))), wanted=("others",))
+
+    records = read(names)
+    # A term may leave out its column's unit.
+    if taken := [header for header in records.headers.values() if without_unit(header) in map(normalised, names)]:
+        records = read([*names, *taken])
     return StressModel(records, _terms_of(table, records), family, confidence)
 
 
@@ -213,10 +220,9 @@ class StressModel:
     def checks(self) -> dict[str, Test]:
         cells = self.cells
         lack_of_fit = cells.lack_of_fit(self.fit) if cells else Test()
-        return {
-            "common_shape": cells.same_shape() if cells else Test(),
-            "lack_of_fit": lack_of_fit if lack_of_fit.freedom else curvature(self.fit, self.design),
-        }
+        if not lack_of_fit.freedom and (not cells or len(cells.fitted) > self.fit.scales):
+            lack_of_fit = curvature(self.fit, self.design)
+        return {"common_shape": cells.same_shape() if cells else Test(), "lack_of_fit": lack_of_fit}
 
     def far_off(self) -> Iterator[Message]:
         if self._use is None or not self.in_use:

@@ -12,10 +12,13 @@ from ideg_xl.engine.life.likelihood import Likelihood
 from ideg_xl.engine.life.mle import Maximum, maximise
 from ideg_xl.engine.life.profile import Profile, loglik_with_one_shape
 from ideg_xl.engine.life.sample import LifeSample
-from ideg_xl.engine.life.significance import Test, nested, or_no_test, overfit
+from ideg_xl.engine.life.significance import Logrank, Test, nested, or_no_test, overfit
 from ideg_xl.engine.numerics import Floats, floats
 from ideg_xl.engine.repairable.fleet import Indexes
 from ideg_xl.errors import NoEstimateError
+
+# Of the log-likelihood. A level with no failure, that costs a relation less than this, has not put it to the test.
+_TELLING_GAIN = 1.0
 
 
 class Groups:
@@ -35,6 +38,10 @@ class Groups:
 
     def sample_of(self, group: int) -> LifeSample:
         return self.sample.only(self.group == group)
+
+    @cached_property
+    def logrank(self) -> Logrank:
+        return Logrank(self.sample, self.group)
 
     @cached_property
     def separate(self) -> dict[int, Maximum | NoEstimateError]:
@@ -131,6 +138,8 @@ class Groups:
     @or_no_test
     def lack_of_fit(self, fit: Regression) -> Test:
         """Of a relation between the groups' scales. Those with no failure seldom test it, and count only if needed."""
-        scales = max(len(self.fitted) + len(self.found_failed), min(fit.scales + 1, self.failures.size))
         gain = self.common_loglik - fit.loglik
+        if len(self.fitted) <= fit.scales < self.failures.size and gain < _TELLING_GAIN:
+            return Test.of_gain(gain, 0)
+        scales = max(len(self.fitted) + len(self.found_failed), min(fit.scales + 1, self.failures.size))
         return nested(gain, self.sample.failures, fit.scales, scales, self.family, scales - len(self.fitted))

@@ -22,6 +22,8 @@ from ideg_xl.errors import InputError, NoEstimateError
 
 # In units of the ages' own spread. Past it the failures lie exactly on the relation.
 _SHARPEST = 1e7
+# And short of this, age makes no difference to the share that has failed.
+_FLATTEST = 1e-9
 # A standard error, of a log. Past it the climb has ended on a plain, and not on a summit.
 _VAGUEST = 100.0
 
@@ -45,10 +47,6 @@ class Guess(NamedTuple):
 
     log_scales: Floats
     slope: float
-
-
-def _is_too_sharp(point: Floats) -> bool:
-    return bool(point[-1] > _SHARPEST)
 
 
 class Regression:
@@ -91,8 +89,13 @@ class Regression:
             effects[0] += math.log(expected / sample.failures) * likelihood.spread / b
         return effects, b
 
+    def _is_lost(self, point: Floats) -> bool:
+        if self._slope(point) < _FLATTEST and self._has_shape:
+            raise NoEstimateError("fit.no_rise_with_age")
+        return bool(point[-1] > _SHARPEST)
+
     def _climb_curved(self, effects: Floats, b: float) -> Floats:
-        return climb(self._expand, np.append(effects, b), [effects.size], _is_too_sharp, stride=3.0)
+        return climb(self._expand, np.append(effects, b), [effects.size], self._is_lost, stride=3.0)
 
     @with_infinities
     def _climb_straight(self, effects: Floats, b: float) -> Floats:
@@ -114,7 +117,7 @@ class Regression:
             return Surface.checked(float(value[0]), gradient[:size], hessian[:size, :size])
 
         start = floats([0.0] * effects.size + [b] * self._has_shape)
-        top = climb(expand, start, [effects.size] * self._has_shape, _is_too_sharp)
+        top = climb(expand, start, [effects.size] * self._has_shape, self._is_lost)
         top[: effects.size] = effects - top[: effects.size] * likelihood.spread / self._slope(top)
         return top
 

@@ -1,18 +1,21 @@
 """What the data say with no distribution assumed: plotting positions and the Kaplan-Meier estimate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ideg_xl.engine.estimate import normal_reach
-from ideg_xl.engine.life.sample import LifeSample
-from ideg_xl.engine.numerics import Floats, special, with_infinities
+from ideg_xl.engine.life.sample import Flags, LifeSample
+from ideg_xl.engine.numerics import Floats, floats, special, with_infinities
 from ideg_xl.errors import InputError, NoEstimateError
 
 RANKS = ("benard", "exact")
-# Ranks give every failed unit a point of its own, and counts can stand for more units than memory holds.
 # More different ends of intervals than the first are rounded up to about the second.
 _MOST_ENDS, _STEPS = 5000, 600
+# Ranks give every failed unit a point of its own, and counts can stand for more units than memory holds.
 MOST_RANKED_FAILURES = 1_000_000
 
 
@@ -91,32 +94,76 @@ def _count_before(time: Floats, ages: Floats, count: Floats) -> Floats:
     return np.cumsum(np.bincount(np.searchsorted(time, ages, "right"), count, time.size + 1), dtype=float)[:-1]
 
 
-def _turnbull(sample: LifeSample) -> tuple[Floats, Floats]:
-    """Turnbull's estimate, to the accuracy of a drawing.
+class _Spans(NamedTuple):
+    """The ages at which failures can be put, and the run of those that each failed record may take."""
+
+    time: Floats
+    start: NDArray[np.intp]
+    stop: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, sample: LifeSample) -> "_Spans":
+        failed = ~sample.suspended
+        time = np.unique(sample.upper[failed])
+        if time.size > _MOST_ENDS and sample.has_intervals:
+            # A probability plot stretches its tails.
+            tail = np.geomspace(1, time.size / 10, _STEPS // 4)
+            kept = np.r_[tail - 1, np.linspace(0, time.size - 1, _STEPS), time.size - tail]
+            time = time[np.unique(kept.astype(int))]
+        stop = np.searchsorted(time, sample.upper[failed]) + 1
+        return cls(time, np.minimum(np.searchsorted(time, sample.lower[failed], "right"), stop - 1), stop)
+
+    def only(self, chosen: Flags | NDArray[np.intp]) -> "_Spans":
+        return _Spans(self.time, self.start[chosen], self.stop[chosen])
+
+    def shared_out(self, count: Floats, reliability: Floats) -> Floats:
+        """The failures at each age, each record's being shared as the reliability falls over its span."""
+        share, size = count / np.maximum(reliability[self.start] - reliability[self.stop], 1e-12), reliability.size
+        covering = np.cumsum(np.bincount(self.start, share, size) - np.bincount(self.stop, share, size))
+        return floats(-np.diff(reliability) * covering[:-1])
+
+
+def _at_risk(sample: LifeSample, time: Floats) -> Callable[[Floats], Floats]:
+    """At each time, given the failures at each."""
+    left = sample.suspended
+    watched = _count_before(time, sample.entry, sample.count)
+    watched -= _count_before(time, sample.lower[left], sample.count[left])
+    return lambda failures: np.maximum(watched - np.cumsum(failures) + failures, 1e-12)
+
+
+def _self_consistent(sample: LifeSample, spans: _Spans) -> tuple[Floats, Floats]:
+    """Turnbull's failures and reliability, to the accuracy of a drawing.
 
     Each interval's failures are shared among the failure times inside it by the current estimate, and the
     product-limit estimate of those shares is the next one.
     """
-    failed = ~sample.suspended
-    time = np.unique(sample.upper[failed])
-    if time.size > _MOST_ENDS:
-        # A probability plot stretches its tails.
-        tail = np.geomspace(1, time.size / 10, _STEPS // 4)
-        time = time[np.unique(np.r_[tail - 1, np.linspace(0, time.size - 1, _STEPS), time.size - tail].astype(int))]
-    stop = np.searchsorted(time, sample.upper[failed]) + 1
-    start = np.minimum(np.searchsorted(time, sample.lower[failed], "right"), stop - 1)
-    spans, alike = np.unique(start * (time.size + 1) + stop, return_inverse=True)
-    (start, stop), count = np.divmod(spans, time.size + 1), np.bincount(alike, sample.count[failed])
-    watched = _count_before(time, sample.entry, sample.count)
-    watched -= _count_before(time, sample.lower[~failed], sample.count[~failed])
-    reliability = np.linspace(1, 0, time.size + 2)[:-1]
+    size, at_risk = spans.time.size, _at_risk(sample, spans.time)
+    _, first, alike = np.unique(spans.start * (size + 1) + spans.stop, return_index=True, return_inverse=True)
+    spans, count = spans.only(first), floats(np.bincount(alike, sample.count[~sample.suspended]))
+    reliability = np.linspace(1, 0, size + 2)[:-1]
     for _ in range(2000):
-        share = count / np.maximum(reliability[start] - reliability[stop], 1e-12)
-        covering = np.cumsum(np.bincount(start, share, time.size + 1) - np.bincount(stop, share, time.size + 1))
-        failures = -np.diff(reliability) * covering[:-1]
-        at_risk = np.maximum(watched - np.cumsum(failures) + failures, 1e-12)
-        previous, reliability = reliability, np.append(1, np.cumprod(np.clip(1 - failures / at_risk, 0, 1)))
+        failures = spans.shared_out(count, reliability)
+        previous, reliability = reliability, np.append(1, np.cumprod(np.clip(1 - failures / at_risk(failures), 0, 1)))
         if np.abs(reliability - previous).max() < 1e-7:
             break
+    return failures, reliability
+
+
+def _turnbull(sample: LifeSample) -> tuple[Floats, Floats]:
+    spans = _Spans.of(sample)
+    failures, reliability = _self_consistent(sample, spans)
     steps = failures > 0.01
-    return time[steps], 1 - reliability[1:][steps]
+    return spans.time[steps], 1 - reliability[1:][steps]
+
+
+def life_tables(sample: LifeSample, group: NDArray[np.int64]) -> tuple[Floats, Floats]:
+    """The failures and the units at risk, by group and age. An interval's are shared out as if the groups were one."""
+    spans, failed, tables = _Spans.of(sample), ~sample.suspended, []
+    reliability = -np.arange(spans.time.size + 1.0)
+    if sample.has_intervals:
+        # The slope leaves room for the failures of late entrants, after an estimate that has reached 0.
+        reliability = _self_consistent(sample, spans)[1] + 1e-8 * reliability
+    for own in (group == each for each in range(int(group.max()) + 1)):
+        failures = spans.only(own[failed]).shared_out(sample.count[own & failed], reliability)
+        tables.append((failures, _at_risk(sample.only(own), spans.time)(failures)))
+    return floats(tables)[:, 0], floats(tables)[:, 1]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import wraps
 from typing import ParamSpec
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ideg_xl.engine.life.covariates import Design, Regression
 from ideg_xl.engine.life.families import EXPONENTIAL, Family
+from ideg_xl.engine.life.nonparametric import life_tables
 from ideg_xl.engine.life.sample import LifeSample
 from ideg_xl.engine.numerics import Floats, floats, special
 from ideg_xl.engine.repairable.fleet import Indexes
@@ -79,36 +80,32 @@ def curvature(fit: Regression, design: Design) -> Test:
     return nested(curved.loglik - fit.loglik, fit.sample.failures, fit.scales, curved.scales, fit.family)
 
 
-def logrank(sample: LifeSample, group: Indexes) -> tuple[Test, Floats]:
-    """Mantel's test with the hypergeometric variance, and each group's expected failures. It needs exact times."""
-    groups = int(group.max()) + 1
-    if sample.has_intervals or not sample.failures:
-        return Test(), np.full(groups, np.nan)
-    times = np.unique(sample.lower[sample.exact])
+class Logrank:
+    """Mantel's test, with the hypergeometric variance. With intervals that overlap it errs on the side of chance."""
 
-    def below(ages: Floats) -> Floats:
-        cells = group * (times.size + 1) + np.searchsorted(times, ages, "right")
-        return floats(
-            np.bincount(cells, sample.count, groups * (times.size + 1)).reshape(groups, -1).cumsum(axis=1)[:, :-1]
-        )
+    def __init__(self, sample: LifeSample, group: Indexes) -> None:
+        seen, at_risk = life_tables(sample, group)
+        failures, total = seen.sum(axis=0), at_risk.sum(axis=0)
+        self._shares, self._so_far = at_risk / total, failures.cumsum() / failures.sum()
+        self._spread = failures * np.maximum(total - failures, 0) / np.maximum(total - 1, 1)
+        self._excess = seen - self._shares * failures
+        # Each group's failures, were they all alike.
+        self.expected = floats(self._shares @ failures)
 
-    at_risk = below(sample.entry) - below(sample.lower)
-    failures, total = (
-        np.bincount(np.searchsorted(times, sample.lower[sample.exact]), sample.count[sample.exact]),
-        at_risk.sum(axis=0),
-    )
-    shares, spread = at_risk / total, failures * (total - failures) / np.maximum(total - 1, 1)
-    expected, variance = shares @ failures, np.diag(shares @ spread) - (shares * spread) @ shares.T
-    excess, freedom = (
-        np.bincount(group, sample.count * sample.exact) - expected,
-        int(np.linalg.matrix_rank(variance, 1e-9)),
-    )
-    return Test(float(excess @ np.linalg.pinv(variance, 1e-10) @ excess), freedom) if freedom else Test(), expected
+    def plain(self) -> Test:
+        return self._weighted([np.ones(self._so_far.size)])
 
+    def crossing(self) -> Test:
+        """It also sees a group that fails sooner at first, and later at last."""
+        return self._weighted([np.ones(self._so_far.size), self._so_far - 0.5])
 
-def logrank_by_period(sample: LifeSample, group: Indexes) -> Test:
-    """For inspections at shared ages, so that no record begins or ends inside another's interval."""
-    ages, inspected = np.unique([sample.entry, sample.lower, sample.upper]), sample.inspected
-    if (np.searchsorted(ages, sample.upper[inspected]) - np.searchsorted(ages, sample.lower[inspected]) > 1).any():
-        return Test()
-    return logrank(replace(sample, lower=sample.last_seen), group)[0]
+    def _covariance(self, weight: Floats) -> Floats:
+        weighed = self._shares * weight * self._spread
+        return floats(np.diag(weighed.sum(axis=1)) - weighed @ self._shares.T)
+
+    def _weighted(self, weights: list[Floats]) -> Test:
+        excess = np.concatenate([self._excess @ weight for weight in weights])
+        variances, axes = np.linalg.eigh(np.block([[self._covariance(a * b) for a in weights] for b in weights]))
+        varies = variances > 1e-9 * max(variances[-1], 1)
+        statistic = float(((excess @ axes[:, varies]) ** 2 / variances[varies]).sum())
+        return Test(statistic, int(varies.sum())) if varies.any() else Test()
