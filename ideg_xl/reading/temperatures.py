@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 from ideg_xl.reading.words import BRACKETED, normalised, recognise, split_case
 
 SYMBOLS = {"celsius": "°C", "fahrenheit": "°F", "kelvin": "K"}
-_AFTER_DEGREES = re.compile(r"(?:[°º˚]|\b(?:deg(?:rees?)?|graus?))[\s._]*([^\W\d_]+)", re.I)
-_AFTER_TEMPERATURE = re.compile(r"\b(?:temp(?:eratur[ae])?|t) (?:(?:in|em) )?(\w)\b")
+# Not after the n of a number's sign, nº.
+_AFTER_DEGREES = re.compile(r"(?:(?<!\bn)[°º˚]|\b(?:deg(?:rees?)?|graus?)|\b(?-i:o(?=[CF]\b)))[\s._]*([^\W\d_]+)", re.I)
+# A letter before a number is part of a tag, such as F-101.
+_AFTER_TEMPERATURE = re.compile(r"\b(?:temp(?:eratur[ae])?|t) (?:(?:in|em) )?(\w)\b(?! \d\d)")
+# Tests this cold are rarer than thermocouples of type K.
+_COLD_KELVINS = 200.0
 
 
 def _scales(candidates: Iterable[str]) -> list[str]:
@@ -25,10 +29,17 @@ def temperature_scale(header: str) -> tuple[str, bool]:
     if spelled:
         return spelled[0], len(set(spelled)) == 1
     bracketed = _scales(BRACKETED.findall(header))
-    found = [*_scales(_AFTER_TEMPERATURE.findall(plain)), *bracketed, *_scales(words[-1:])]
+    following = _scales(_AFTER_TEMPERATURE.findall(plain))
+    found = [*following, *bracketed, *_scales(words[-1:])]
     if not found:
         return "celsius", False
-    return found[0], len(set(found)) == 1 and (bool(bracketed) or found[0] == "celsius")
+    return found[0], len(set(found)) == 1 and (bool(bracketed) or following == ["celsius"])
+
+
+def doubtful_scale(header: str, lowest: float) -> str:
+    """The symbol of the scale that is taken, unless it is beyond doubt."""
+    scale, is_sure = temperature_scale(header)
+    return "" if is_sure and not (scale == "kelvin" and lowest < _COLD_KELVINS) else SYMBOLS[scale]
 
 
 def kelvins(levels: NDArray[np.float64], header: str) -> NDArray[np.float64]:

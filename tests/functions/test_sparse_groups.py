@@ -144,6 +144,25 @@ def test_groups_that_agree_at_every_shared_age_do_not_differ(period):
     assert "different ages" in warnings_of(report)
 
 
+def test_survivors_younger_than_every_failure_are_not_called_worse():
+    rows = lives("Old", 100, 110, 130, 170, 250, 400, 700, 1200, 2500, 5000, 9000) + lives("New", working=(90, 100))
+    assert ends_and_verdict([HEADER, *rows]) == ("New", "Old", "not shown")
+
+
+def test_groups_that_share_no_age_get_no_verdict():
+    new = lives("New", 5, 20, 40, 90, 150, 300, 500, 800, working=(1000, 30))
+    old = lives("Old", *range(5100, 7000, 100), working=(7000, 5))
+    report = LIFE_COMPARE([[*HEADER, "entry"], *([*row, 0] for row in new), *([*row, 5000] for row in old)])
+    assert values_of(report)["verdict_p"] == ""
+    assert "only their ages" in warnings_of(report)
+
+
+def test_a_fit_does_not_overturn_what_happened_at_the_shared_ages():
+    old = lives("Old", *range(5, 100, 5), working=(1_000_000, 21))
+    rows = [HEADER, *old, *lives("New", *range(5, 100, 10), working=(100, 30))]
+    assert ends_and_verdict(rows)[:2] == ("New", "Old")
+
+
 def test_curves_that_cross_differ_though_the_logrank_test_is_blind_to_it():
     quantiles = -np.log1p(-(np.arange(30) + 0.5) / 30)
     rows = lives("A", *(100 * quantiles).tolist()) + lives("B", *(105 * quantiles ** (1 / 4)).tolist())
@@ -263,6 +282,11 @@ def test_a_frequency_beside_the_stress_is_never_counted_in_silence(header, failu
         ("temp_degF", (248, 176), False),
         ("Temp F", (248, 176), True),
         ("Termopar (K) Celsius", (120, 80), False),
+        ("Temp F-101 (C)", (120, 80), False),
+        ("Temp forno nº F (C)", (120, 80), False),
+        ("Temp (oF) phase C", (248, 176), False),
+        ("Temp centígrados (K)", (120, 80), False),
+        ("Temperatura (forno C)", (120, 80), True),
         ("temp_f_max", (248, 176), True),
         ("Temp K (forno 2)", (393.15, 353.15), True),
         ("Temp (K, mean)", (393.15, 353.15), True),
@@ -275,6 +299,11 @@ def test_the_scale_of_a_temperature(header, levels, is_named):
     report = LIFE_REGRESS(at_two_levels(header, levels), [[header, "arrhenius"]], "lognormal")
     energy = np.diff(np.log(LIVES).reshape(2, 4).mean(axis=1))[0] / (11605 / 353.15 - 11605 / 393.15)
     assert (values_of(report)[header], "was taken in" in warnings_of(report)) == (approx(energy), is_named)
+
+
+def test_kelvins_too_cold_for_a_test_are_named():
+    header = "Termopar (K)"
+    assert "was taken in K" in warnings_of(LIFE_REGRESS(at_two_levels(header), [[header, "arrhenius"]]))
 
 
 def test_a_categorys_levels():
@@ -295,11 +324,13 @@ def test_a_column_of_totals_is_no_period_of_returns():
         WARRANTY_DATA([[100], [140], [150]], [[3, 3, 5, 11], ["", 2, 4, 6], ["", "", 4, 4]])
     with pytest.raises(InputError, match=r"column 5.*totals"):
         WARRANTY_DATA([[100]], [[3, 4, 5, 6, 18]])
+    with pytest.raises(InputError, match=r"column 3.*totals"):
+        WARRANTY_DATA([1000, 1400, 1500], [[30, 40, 70], ["", 20, 20]])
 
 
 @pytest.mark.parametrize(
     ("shipped", "returns", "returned"),
-    [([100, 100, 100], [[2, 3, 5], ["", 3, 3], ["", "", ""]], 16), ([100, 0, 0, 0], [[2, 3, 4, 9]], 18)],
+    [([100, 100, 100], [[2, 3, 5], ["", 3, 3], ["", "", ""]], 16), ([100, 0, 0, 0, 0], [[2, 3, 4, 9]], 18)],
 )
 def test_a_period_may_equal_the_earlier_ones_by_chance(shipped, returns, returned):
     assert sum(row[2] for row in WARRANTY_DATA(shipped, returns) if row[1] == "F") == returned

@@ -85,9 +85,21 @@ class Comparison:
             order = sorted(fitted, key=lambda each: -about(groups.ratio(each, fitted[0], self.confidence).value, 9))
         except NoEstimateError as error:
             self.no_ratio = error.message
-            return [each for each in self._by_failures if each in fitted]
-        self.ratio = groups.ratio(order[0], order[-1], self.confidence)
-        return order
+        else:
+            if not (self._unlike_ages and self._is_belied(order[0], order[-1])):
+                self.ratio = groups.ratio(order[0], order[-1], self.confidence)
+                return order
+            self.no_ratio = Message("compare.belied")
+        return [each for each in self._by_failures if each in fitted]
+
+    def _is_belied(self, longer: int, shorter: int) -> bool:
+        """Whether the one that the fit favours has done clearly worse at the ages that they share."""
+        pair = self.groups.among([longer, shorter])
+        return bool(pair.failures[0] > pair.logrank.expected[0]) and pair.logrank.plain().p_value < 1 - self.confidence
+
+    @cached_property
+    def _ends_share_no_age(self) -> bool:
+        return math.isnan(self.groups.among([self.order[0], self.order[-1]]).logrank.plain().p_value)
 
     def _with_the_unfitted(self, order: list[int]) -> list[int]:
         """A group with no failure leads only if, living like the best, it would have had one. Likewise at the foot."""
@@ -96,6 +108,7 @@ class Comparison:
             return self._by_failures
         best, worst = sample_of(order[0]), sample_of(order[-1])
         unfailed = [at for at, count in enumerate(groups.failures) if not count and outlives(sample_of(at), best)]
+        unfailed.sort(key=lambda at: -sample_of(at).oldest)
         spared = {at: failures_spared(sample_of(at), best) for at in unfailed}
         missed = {at: survivors_missed(sample_of(at), worst) for at in groups.found_failed}
         first, last = (
@@ -152,8 +165,11 @@ class Comparison:
         alone = self.groups.separate
         return (self._why_not_alone(at) for at in range(len(self.names)) if not isinstance(alone.get(at), Maximum))
 
+    @property
+    def ends(self) -> dict[str, str]:
+        return {"longest": self.names[self.order[0]], "shortest": self.names[self.order[-1]]}
+
     def sentences(self, unit: str) -> Iterator[Message]:
-        ends = {"longest": self.names[self.order[0]], "shortest": self.names[self.order[-1]]}
         if math.isnan(self.p_value):
             yield Message("compare.cannot_tell")
             return
@@ -161,14 +177,14 @@ class Comparison:
         if is_shown and self.shapes_differ:
             yield Message("compare.differ_in_shape", p=p, lives=listed(list(self._early_lives(unit)), 4))
         elif math.isnan(self.ratio.value) or self._ratio_overstates:
-            yield Message("compare.longer_unsized" if is_shown else "compare.not_shown_unsized", p=p, **ends)
+            yield Message("compare.longer_unsized" if is_shown else "compare.not_shown_unsized", p=p, **self.ends)
         else:
             ratio = {"ratio": self.ratio.value, "lower": self.ratio.lower, "upper": self.ratio.upper}
             figures = {key: about(value, 3) for key, value in ratio.items()}
             # The test and the bounds rest on different things, and can fall on either side of the line.
             is_borderline = len(self.names) == 2 and is_shown != (self.ratio.lower > 1)
             key = "borderline" if is_borderline else "longer" if is_shown else "not_shown"
-            yield Message(f"compare.{key}", p=p, level=percent(self.confidence), **ends, **figures)
+            yield Message(f"compare.{key}", p=p, level=percent(self.confidence), **self.ends, **figures)
 
     def _early_lives(self, unit: str) -> Iterator[Message]:
         for each, analysis in self.analyses.items():
@@ -179,7 +195,9 @@ class Comparison:
 
     def warnings(self) -> list[Message]:
         found = [*self._notes, *self._not_alone()]
-        if self._unlike_ages and not self.is_shown and (self.shapes_differ or self.ratio.lower > 1):
+        if self._ends_share_no_age:
+            found.append(Message("compare.no_shared_age", **self.ends))
+        elif self._unlike_ages and not self.is_shown and (self.shapes_differ or self.ratio.lower > 1):
             found.append(Message("compare.unlike_ages"))
         elif self.shapes_differ:
             key = "shapes_differ" if self.is_shown else "shapes_may_differ"
@@ -203,8 +221,8 @@ class Comparison:
             self.ratio,
             self.no_ratio if math.isnan(self.ratio.value) else method_note("fisher", self.confidence),
         )
-        for key, group in (("longest", self.order[0]), ("shortest", self.order[-1])):
-            report.add(key, self.names[group])
+        for key, name in self.ends.items():
+            report.add(key, name)
         add_test(report, "common_shape", self.same_shape)
         verdict = "different" if self.is_shown else "not shown"
         report.add("verdict", verdict, Message("compare.cannot_tell") if math.isnan(self.p_value) else "")

@@ -31,7 +31,7 @@ from ideg_xl.reading.records import Records
 from ideg_xl.reading.roles import LABEL, Columns
 from ideg_xl.reading.source import Source
 from ideg_xl.reading.tables import read_records
-from ideg_xl.reading.temperatures import SYMBOLS, kelvins, temperature_scale
+from ideg_xl.reading.temperatures import doubtful_scale, kelvins
 from ideg_xl.reading.units import Unit
 from ideg_xl.reading.values import as_text, is_blank, shown
 from ideg_xl.reading.words import choose, normalised, says, without_accents, without_unit
@@ -241,8 +241,8 @@ class StressModel:
             found += [Message(f"regress.{key}", p=p_value_text(test.p_value))] if test.p_value < DOUBTFUL else []
         for term, effect in zip(self.terms, self._effects, strict=True):
             if term.relation in ("arrhenius", "eyring"):
-                scale, is_sure = temperature_scale(term.name)
-                found += [Message("regress.taken_in", name=term.name, scale=SYMBOLS[scale])] * (not is_sure)
+                scale = doubtful_scale(term.name, min(effect.levels))
+                found += [Message("regress.taken_in", name=term.name, scale=scale)] * bool(scale)
                 found += [Message("regress.heat_helps", name=term.name)] * (self.effects[effect.keys[0]].value < 0)
         if self.sample.failures < FEW_FAILURES + 2 * len(self.keys):
             found.append(Message("warning.few_failures", failures=self.sample.failures))

@@ -36,12 +36,14 @@ def first_columns(shipments: Sequence[Any], headings: Sequence[Any]) -> list[int
 
 
 def _ends_in_totals(chart: Sequence[Sequence[int]], has_spare_column: bool) -> bool:
-    """A few returns can add up so by chance. `has_spare_column` is whether every shipment starts before the last."""
+    """`has_spare_column` is whether every shipment starts before the last column, as it would before totals."""
     rows = [row for row in chart if any(row)]
-    if sum(row[-1] for row in rows) < 8 or any(sum(row[:-1]) != row[-1] for row in rows):
+    if any(sum(row[:-1]) != row[-1] for row in rows):
         return False
+    # That two Poisson counts of this size agree, in every row.
+    chance = math.prod((2 * math.pi * (2 * row[-1] + 1)) ** -0.5 for row in rows)
     added = sum(count > 0 for row in rows for count in row[:-1])
-    return len(rows) > 3 or (has_spare_column and added > 2)
+    return chance < (0.1 if has_spare_column and added > 2 else 0.01)
 
 
 def nevada_lives(
@@ -61,7 +63,8 @@ def nevada_lives(
     lots = 1 + max((at for at, cell in enumerate(shipped) if not is_blank(cell)), default=-1)
     failed, running = Counter[int](), Counter[float]()
     chart = [[_count(cell, place(lot, at)) for at, cell in enumerate(row[:periods])] for lot, row in enumerate(returns)]
-    if _ends_in_totals(chart, (starts[-1] if starts else lots - 1) < periods - 1):
+    is_vouched_for = lots > periods and not _count(shipped[lots - 1], place(lots - 1, -1))
+    if not is_vouched_for and _ends_in_totals(chart, (starts[-1] if starts else lots - 1) < periods - 1):
         raise InputError("warranty.totals").at(place(0, periods - 1))
     for lot, counts in enumerate([*chart, *[[]] * (lots - len(chart))]):
         units = _count(shipped[lot] if lot < lots else None, place(lot, -1))

@@ -39,6 +39,12 @@ class Groups:
     def sample_of(self, group: int) -> LifeSample:
         return self.sample.only(self.group == group)
 
+    def among(self, groups: list[int]) -> "Groups":
+        """These alone, numbered in the order given."""
+        chosen, numbers = np.isin(self.group, groups), np.zeros(self.failures.size, np.int64)
+        numbers[groups] = np.arange(len(groups))
+        return Groups(self.sample.only(chosen), numbers[self.group[chosen]], self.family)
+
     @cached_property
     def logrank(self) -> Logrank:
         return Logrank(self.sample, self.group)

@@ -44,5 +44,6 @@ def survivors_missed(failed: LifeSample, like: LifeSample) -> float:
 
 def by_failures(sample: LifeSample, group: Indexes, expected: Floats) -> list[int]:
     """The best first, by failures for each one expected. Adding half to both keeps a young group in the middle."""
-    ratios = (np.bincount(group, sample.count * ~sample.suspended) + 0.5) / (expected + 0.5)
-    return list(map(int, np.lexsort((-np.bincount(group, _service(sample)), ratios.round(6)))))
+    failures = np.bincount(group, sample.count * ~sample.suspended)
+    ratios = ((failures + 0.5) / (expected + 0.5)).round(3)
+    return list(map(int, np.lexsort((-np.bincount(group, _service(sample)), failures, ratios))))

@@ -1,4 +1,4 @@
-"""Whether groups differ. Wherever both can be made, a test with no distribution and one with a fit must agree."""
+"""Whether groups differ. A test that assumes no distribution decides, and one with a fit must often agree."""
 
 import math
 
@@ -17,10 +17,12 @@ _TELLING_FAILURES = 0.5
 
 
 def verdict_p(groups: Groups) -> float:
-    """NaN if the data cannot tell."""
+    """NaN if nothing failed at an age that two groups share, for a fit alone would then be comparing ages."""
     groups = _telling(groups)
     scales = groups.logrank.plain().p_value
-    if math.isnan(scales) or groups.failures.min() < _ENOUGH_FOR_LOGRANK:
+    if math.isnan(scales):
+        return scales
+    if groups.failures.min() < _ENOUGH_FOR_LOGRANK:
         scales = np.fmax(scales, _same_scale(groups).p_value)
     shapes = _STRICTER_FOR_SHAPES * groups.same_shape().p_value
     if shapes < 1:
@@ -32,8 +34,7 @@ def _telling(groups: Groups) -> Groups:
     kept = np.flatnonzero((groups.failures > 0) | (groups.logrank.expected >= _TELLING_FAILURES))
     if kept.size in (1, groups.failures.size):
         return groups
-    chosen = np.isin(groups.group, kept)
-    return Groups(groups.sample.only(chosen), np.searchsorted(kept, groups.group[chosen]), groups.family)
+    return groups.among(kept.tolist())
 
 
 def _same_scale(groups: Groups) -> Test:

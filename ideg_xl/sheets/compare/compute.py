@@ -89,8 +89,9 @@ def _compared(found: Comparison, unit: str) -> Results:
         else _Level(name, found.groups.sample_of(at))
         for at, name in enumerate(found.names)
     ]
-    ends = {"longest": found.names[found.order[0]], "shortest": found.names[found.order[-1]]}
-    summary = [] if math.isnan(found.ratio.value) else [estimate_row(Message("compare.ratio", **ends), found.ratio)]
+    summary = (
+        [] if math.isnan(found.ratio.value) else [estimate_row(Message("compare.ratio", **found.ends), found.ratio)]
+    )
     if not math.isnan(found.p_value) and found.p_value != found.logrank.p_value:
         summary.append(estimate_row(Message("compare.p_verdict"), found.p_value))
     summary += _p_rows(logrank=found.logrank, same_life=found.same_life, common_shape=found.same_shape)

@@ -187,6 +187,13 @@ def test_a_spare_that_is_seldom_needed_is_not_called_worthless(seed):
     assert "Raise the runs" in found["note"][0]
 
 
+def test_a_part_that_fails_young_can_empty_a_stock_that_no_run_emptied():
+    blocks = [["block", "model", "repair", "spares", "lead_time"], ["A", "Weibull(0.4, 50000)", 0, 4, 720]]
+    # The first part and its four spares each fail within a tenth of the lead time, so the last waits over half of it.
+    at_least = (1 - np.exp(-((72 / 50000) ** 0.4))) ** 5 * 360 / 87_600
+    assert columns_of(RBD_WHAT_TO_BUY([["A"]], blocks, 87_600, 200))["upper"][0] > at_least
+
+
 @pytest.mark.parametrize("model", ["Weibull(2, 1e7)", "Exponential(mean=2000)"])
 def test_a_deep_stock_is_not_in_doubt(model):
     blocks = [["block", "model", "repair", "spares", "lead_time"], ["A", model, 5, 10, 100]]

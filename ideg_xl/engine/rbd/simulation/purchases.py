@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,10 @@ def _unseen_gain(plan: Plan, stock: Stock, today: _Trial, confidence: float) -> 
     before = stock.spares // sum(users)
     if before and stock not in today.awaited:
         demand = today.failures[users].sum() / plan.runs + waits
-        waits = min(waits, demand * float(special().pdtrc(before - 1, _BUNCHING * demand * lead)))
+        # Parts that fail young can do so one after another.
+        young = max(1 - float(model.reliability(floats(stock.lead_time))) for model in compress(plan.models, users))
+        bunched = float(special().pdtrc(before - 1, _BUNCHING * demand * lead))
+        waits = min(waits, demand * max(bunched, young**before))
     return waits * lead if waits * lead > _NO_GAIN else 0.0
 
 
