@@ -1,5 +1,6 @@
 """Timing, and a row of the results."""
 
+import gc
 import time
 from statistics import mean, median
 
@@ -23,7 +24,13 @@ def in_turns(*works, turns=10):
     """For each, the mean of its turns' medians. A machine's speed drifts, and in turns all meet the same drift."""
     for work in works:
         work()
-    taken = [[median(_times(work, 0.2)) for work in works] for _ in range(turns)]
+    # One sweep of all that the peers import outlasts a turn, and would be charged to whichever side met it.
+    gc.collect()
+    gc.freeze()
+    try:
+        taken = [[median(_times(work, 0.2)) for work in works] for _ in range(turns)]
+    finally:
+        gc.unfreeze()
     return [mean(own) for own in zip(*taken, strict=True)]
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.plants import Scenario, simulate
-from benchmarks.timing import faster, seconds, within
+from benchmarks.timing import faster, in_turns, seconds, within
 from ideg_xl.framework.runner import run_sheet
 from ideg_xl.framework.workbook import Workbook
 from ideg_xl.functions import PCM_ACTIONS, WEIBULL_MLE
@@ -90,7 +90,7 @@ def review():
 def rounds():
     """A third of the points are calm, a third wear steadily, and a third begin to rise late."""
 
-    def taken(points):
+    def computing(points):
         generator, workbook, weeks = np.random.default_rng(0), Workbook(FileBook(new_workbook())), np.arange(50)
         shapes = (0 * weeks, weeks / 20, np.maximum(weeks - 40, 0) / 3)
         names = [{"tag": f"P-{at // 4}", "point": f"Bearing {at % 4}"} for at in range(points)]
@@ -106,9 +106,10 @@ def rounds():
         def compute():
             assert run_sheet(Workbook(FileBook(content)), SHEETS["condition"]).state == "computed"
 
-        return seconds(compute)
+        return compute
 
-    yield within("The Condition sheet, 2,000 points of 50 readings", taken(2000), "200 points", taken(200), 12)
+    large, small = in_turns(computing(2000), computing(200), turns=5)
+    yield within("The Condition sheet, 2,000 points of 50 readings", large, "200 points", small, 12)
 
 
 def calc():
