@@ -10,6 +10,7 @@ import numpy as np
 from ideg_xl.engine.life.sample import Flags
 from ideg_xl.engine.numerics import Floats, floats
 from ideg_xl.engine.rbd.decisions import FAILS, WORKS, Builder, Decision, deep_recursion
+from ideg_xl.engine.rbd.halves import chance_of
 from ideg_xl.engine.rbd.ordering import units_in_order
 from ideg_xl.engine.rbd.structure import Node
 
@@ -20,13 +21,22 @@ _FLOATS_AT_ONCE = 4_000_000
 class DecisionDiagram:
     def __init__(self, structure: Node, inner: Sequence[Node] = ()) -> None:
         """`inner` are the nodes within it whose own chances are wanted."""
-        builder = Builder()
+        self._builder, self._nodes = Builder(), (structure, *inner)
         with deep_recursion():
             for unit in units_in_order(structure):
-                builder.build(unit)
-            self._roots = [builder.build(node) for node in (structure, *inner)]
+                self._builder.build(unit)
+            self._halves = self._builder.halves(structure)
+            for node in inner:
+                self._builder.build(node)
         # These include the decisions that only a step of the building needed.
-        self.units, self._made = builder.units, builder.decisions
+        self.units, self._made = self._builder.units, self._builder.decisions
+
+    @cached_property
+    def _roots(self) -> list[int]:
+        with deep_recursion():
+            roots = [self._builder.build(node) for node in self._nodes]
+        del self._builder
+        return roots
 
     @cached_property
     def _renumbered(self) -> dict[int, int]:
@@ -53,6 +63,10 @@ class DecisionDiagram:
         edges = [*(np.flatnonzero(np.diff(units)) + 1).tolist(), len(units)]
         return [(self.decisions[a][0], slice(a, b), working[a:b], failed[a:b]) for a, b in pairwise(edges)]
 
+    def chance(self, outcome: int, up: Floats, down: Floats) -> float:
+        """Of WORKS or of FAILS, at one time. For one answer, this is quicker than finishing the diagram."""
+        return chance_of(outcome, self._halves, self._made, up.tolist(), down.tolist())
+
     def probabilities(self, up: Floats, down: Floats, with_importance: bool) -> tuple[Floats, Floats, Floats]:
         """The chances of working and of failing, and each unit's Birnbaum importance.
 
@@ -74,7 +88,7 @@ class DecisionDiagram:
         return results[0], results[1], importance
 
     def _at_one_time(self, up: list[float], down: list[float]) -> tuple[float, float]:
-        """Here arrays cost more than they save. The chance of coming to each decision flows down from the root."""
+        """For a search, where arrays cost more than they save. Each decision's chance flows down from the root."""
         root = self._roots[0]
         reach = [0.0] * (max(root, WORKS) + 1)
         reach[root] = 1.0

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
+from typing import NamedTuple
 
 from ideg_xl.engine.rbd.network import decision_layers, elimination_order
 from ideg_xl.engine.rbd.structure import Network, Node, Part, Stage, Vote
@@ -14,6 +14,15 @@ FAILS, WORKS = 0, 1
 _LAST, _DEEPEST = sys.maxsize, 30_000
 # Its unit, and what follows if that unit works and if it fails.
 Decision = tuple[int, int, int]
+
+
+class Halves(NamedTuple):
+    """Two decisions that are still to be joined."""
+
+    one: int
+    other: int
+    # The outcome of one that settles both: FAILS in series, and WORKS in parallel.
+    decisive: int
 
 
 @contextmanager
@@ -50,15 +59,28 @@ class Builder:
                 self.units.append(node)
         return self._built[node]
 
-    def _vote(self, vote: Vote) -> int:
-        """Members are joined from the last unit up and, of those that begin alike, from the smallest."""
+    def halves(self, node: Node) -> Halves:
+        """All of a node but its last join, which is usually the largest."""
+        if not isinstance(node, Vote) or node.needed not in (1, len(node.members)):
+            return Halves(self.build(node), WORKS, FAILS)
+        first, *others = self._members(node)
+        decisive = WORKS if node.needed == 1 else FAILS
+        rest = others.pop() if others else first
+        for member in reversed(others):
+            rest = self._join(rest, member, decisive)
+        return Halves(rest, first, decisive)
+
+    def _members(self, vote: Vote) -> list[int]:
+        """They are joined from the last unit up and, of those that begin alike, from the smallest."""
         built = [(self.build(member), self._sizes.get(member, 1)) for member in vote.members]
         self._sizes[vote] = sum(size for _, size in built)
         built.sort(key=lambda member: (self.decisions[member[0]][0], -member[1]))
-        members, needed = [number for number, _ in built], vote.needed
-        if needed in (1, len(members)):
-            decisive = WORKS if needed == 1 else FAILS
-            return reduce(lambda one, other: self._join(one, other, decisive), reversed(members))
+        return [number for number, _ in built]
+
+    def _vote(self, vote: Vote) -> int:
+        if vote.needed in (1, len(vote.members)):
+            return self._join(*self.halves(vote))
+        members, needed = self._members(vote), vote.needed
         at_least = {0: WORKS}
         for at in reversed(range(len(members))):
             counts = range(max(1, needed - at), min(needed, len(members) - at) + 1)

@@ -16,6 +16,7 @@ from ideg_xl.engine.quadrature import area_under
 from ideg_xl.engine.rbd.common_cause import with_causes_apart
 from ideg_xl.engine.rbd.cut_sets import CutSets
 from ideg_xl.engine.rbd.decision_diagram import DecisionDiagram
+from ideg_xl.engine.rbd.decisions import FAILS, WORKS
 from ideg_xl.engine.rbd.lives import Curves, Life, ages_at, life_of_part
 from ideg_xl.engine.rbd.load_sharing import load_sharing_life
 from ideg_xl.engine.rbd.several_running import several_running_life
@@ -74,11 +75,18 @@ class System:
         density = (importance * densities).sum(axis=0)
         return alive.reshape(time.shape), failed.reshape(time.shape), density.reshape(time.shape)
 
+    def _chance(self, outcome: int, time: Floats) -> Floats:
+        if time.size != 1:
+            alive, failed = self._chances(time)
+            return alive if outcome == WORKS else failed
+        up, down, _ = self._unit_curves(time)[:, :, 0]
+        return np.full(time.shape, np.minimum(self._diagram.chance(outcome, up, down), 1))
+
     def reliability(self, time: ArrayLike) -> Floats:
-        return self._chances(time)[0]
+        return self._chance(WORKS, floats(time))
 
     def unreliability(self, time: ArrayLike) -> Floats:
-        return self._chances(time)[1]
+        return self._chance(FAILS, floats(time))
 
     def density(self, time: ArrayLike) -> Floats:
         return self.curves(time)[2]

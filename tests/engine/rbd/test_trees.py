@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.stats import binom
 
 from ideg_xl.errors import InputError
 from ideg_xl.functions import (
@@ -72,6 +73,9 @@ def test_against_enumeration(tree):
     table = [HEADER, *([name, "atleast", k, " ".join(inputs), None] for name, k, inputs in gates), *events(**chances)]
     found = columns_of(RBD_CUT_SETS(table, 0))
     assert (RBD_UNRELIABILITY(table, 0), RBD_CUT_SET_COUNT(table)) == approx((top, len(minimal)))
+    # One time and several are computed in different ways.
+    assert [RBD_RELIABILITY(table, 0), *RBD_RELIABILITY(table, [[0, 1]])[0]] == approx([1 - top] * 3)
+    assert RBD_UNRELIABILITY(table, [[0, 1]])[0] == approx([top] * 2)
     assert dict(
         zip((frozenset(each.split(", ")) for each in found["blocks"]), found["probability"], strict=True)
     ) == approx(minimal)
@@ -182,6 +186,21 @@ def test_lines_with_backups_and_a_vote_across_their_mains():
     ]
     works = sum(math.comb(60, down) * (q * (1 - q)) ** down * (1 - q) ** (60 - down) for down in range(3))
     assert RBD_RELIABILITY([HEADER, *rows], 1) == approx(works)
+
+
+@pytest.mark.parametrize("times", [1, [[1, 2]]])
+def test_two_gates_that_are_too_large_only_together(times):
+    names = [f"e{at}" for at in range(500)]
+    singly = [["singly", "atleast", 250, " ".join(names), None]]
+    paired = [
+        ["paired", "atleast", 80, " ".join(f"pair{at}" for at in range(250)), None],
+        *([f"pair{at}", "and", None, f"e{2 * at} e{2 * at + 1}", None] for at in range(250)),
+    ]
+    halves = events(**dict.fromkeys(names, 0.5))
+    assert RBD_UNRELIABILITY([HEADER, *singly, *halves], 1) == approx(binom.sf(249, 500, 0.5))
+    assert RBD_UNRELIABILITY([HEADER, *paired, *halves], 1) == approx(binom.sf(79, 250, 0.25))
+    with pytest.raises(InputError, match="too interconnected"):
+        RBD_UNRELIABILITY([HEADER, ["top", "or", None, "singly paired", None], *singly, *paired, *halves], times)
 
 
 @pytest.mark.parametrize("blank", [None, "", " , "])
