@@ -95,7 +95,7 @@ def all_results(workbook, sheets=None):
 DECIMAL = re.compile(r"(?<![\w$])-?\d+\.\d+(?:e[+-]?\d+)?")
 
 
-def assert_same_results(one, other):
+def assert_same_results(one, other, sheets=None):
     """Apart from the last digits, also of the decimals in a text."""
 
     def parts(cell):
@@ -103,7 +103,7 @@ def assert_same_results(one, other):
             (DECIMAL.sub("#", cell), list(map(float, DECIMAL.findall(cell)))) if isinstance(cell, str) else ("", [cell])
         )
 
-    found, expected = all_results(one), all_results(other)
+    found, expected = all_results(one, sheets), all_results(other, sheets)
     assert found.keys() == expected.keys()
     for place, cell in expected.items():
         words, figures = parts(cell)

@@ -28,7 +28,6 @@ from ideg_xl.sheets.pcm import asset, dashboard, fleet, tables
 from ideg_xl.sheets.rbd import layout as rbd
 from tests.support.books import (
     NOW,
-    all_results,
     assert_same_results,
     computed,
     example_workbook,
@@ -68,7 +67,7 @@ def test_analyse_gives_what_the_command_gives(office, workbook):
     document = office.open(workbook.book.to_bytes())
     office.press(document, "lda_analyse")
     computed(workbook, "lda")
-    assert all_results(live(office, document), [SHEETS["lda"]]) == approx(all_results(workbook, [SHEETS["lda"]]))
+    assert_same_results(live(office, document), workbook, [SHEETS["lda"]])
 
     content, points = office.saved(document), workbook.find(layout.POINTS)
     assert chart_ranges(content, points) == {points.last_row}
